@@ -1,0 +1,32 @@
+"""Hilbert and classical newforms from ternary quadratic lattices, after Hein, Tornaría and Voight."""
+
+# First, because it starts Sage.
+from . import _start_sage  # noqa: F401  # isort: skip
+
+from .arithmetic.limits import LimitError
+from .clifford.functors import even_clifford_order, exterior_form, type_set
+from .clifford.levels import lattice_of_level, order_of_level
+from .clifford.maps import OrderIsomorphism, even_clifford_map, exterior_map
+from .clifford.orders import ParityFactorization, PseudoBasisOrder
+from .forms.orthogonal import OrthogonalModularForms
+from .lattices.ternary_lattice import TernaryLattice
+from .newforms.levels import clear_caches
+from .newforms.space import NewformSpace
+
+__all__ = [
+    "LimitError",
+    "NewformSpace",
+    "OrderIsomorphism",
+    "OrthogonalModularForms",
+    "ParityFactorization",
+    "PseudoBasisOrder",
+    "TernaryLattice",
+    "clear_caches",
+    "even_clifford_map",
+    "even_clifford_order",
+    "exterior_form",
+    "exterior_map",
+    "lattice_of_level",
+    "order_of_level",
+    "type_set",
+]

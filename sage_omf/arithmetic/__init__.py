@@ -1,0 +1,1 @@
+"""Q and number fields behind one interface; levels, weights, signs and size limits."""

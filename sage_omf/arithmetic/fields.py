@@ -1,0 +1,144 @@
+"""Totally real fields, with Q as the field of degree one.
+
+Elements are PARI's polmods (rationals over Q), and ideals are Hermite forms in the integral basis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from itertools import count
+from typing import Any
+
+from sage.libs.pari import pari
+from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.rational_field import QQ
+from sage.structure.proof.proof import get_flag
+
+from .pari_tools import Gen, fixed_seed, from_columns
+from .primes import Prime, primes_above
+
+
+class BaseField:
+    """The arithmetic of one totally real field. Get it from ``base_field``."""
+
+    def __init__(self, field: Any) -> None:
+        self.sage = field
+        self.is_rational = field is QQ
+        self.degree = int(field.degree())
+        with fixed_seed():
+            self.nf = pari("y").nfinit() if self.is_rational else field.pari_nf()
+        self.polynomial = self.nf[0]
+        self.discriminant = int(self.nf[2])
+        self.unit_ideal = pari.matid(self.degree)
+        self.basis = [self.element(column) for column in self.unit_ideal]
+        self.traces = [int(self.nf.nfelttrace(omega)) for omega in self.basis]
+        self.primes_above = lru_cache(maxsize=4096)(lambda p: primes_above(self, int(p)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return base_field, (self.sage,)
+
+    def element(self, x: Gen) -> Gen:
+        """An element in any of PARI's forms, as one that takes part in arithmetic."""
+        x = self.nf.nfbasistoalg(x)
+        return x.lift().simplify() if self.degree == 1 else x
+
+    def coordinates(self, x: Gen) -> Gen:
+        return self.nf.nfalgtobasis(x)
+
+    def multiplication(self, x: Gen) -> Gen:
+        """The matrix of multiplication by x on columns of coordinates."""
+        return from_columns([self.coordinates(x * omega) for omega in self.basis])
+
+    def ideal(self, *generators: Gen) -> Gen:
+        """The ideal that these elements and ideals generate."""
+        total = self.nf.idealhnf(generators[0])
+        for generator in generators[1:]:
+            total = self.nf.idealadd(total, generator)
+        return total
+
+    def product(self, *factors: Gen) -> Gen:
+        total = self.unit_ideal
+        for factor in factors:
+            total = self.nf.idealmul(total, factor)
+        return total
+
+    def factor(self, ideal: Gen) -> list[tuple[Prime, int]]:
+        factors = self.nf.idealfactor(ideal)
+        return [(self.prime(factors[i, 0]), int(factors[i, 1])) for i in range(factors.nrows())]
+
+    def prime(self, pari_prime: Gen) -> Prime:
+        hermite = self.nf.idealhnf(pari_prime)
+        return next(prime for prime in self.primes_above(int(pari_prime[0])) if prime.ideal == hermite)
+
+    def primes_below(self, bound: int) -> list[Prime]:
+        """The primes of norm less than the bound, in the order of their labels."""
+        above = (self.primes_above(int(p)) for p in pari.primes([1, max(bound - 1, 1)]))
+        found = (prime for primes in above for prime in primes if prime.norm < bound)
+        return sorted(found, key=lambda prime: (prime.norm, prime.position))
+
+    def primes(self) -> Iterator[Prime]:
+        """All primes, in the order of their labels."""
+        done = 0
+        for exponent in count(5):
+            primes = self.primes_below(2**exponent)
+            yield from primes[done:]
+            done = len(primes)
+
+    @cached_property
+    def bnf(self) -> Gen:
+        with fixed_seed():
+            bnf = self.nf.bnfinit(1)
+            if get_flag(None, "number_field") and bnf.bnfcertify() != 1:
+                raise ArithmeticError("PARI could not certify the class group")
+        return bnf
+
+    def generator(self, ideal: Gen) -> Gen | None:
+        """An element that generates the ideal, if there is one."""
+        content = ideal.content()
+        if ideal == content * self.unit_ideal:
+            return content
+        with fixed_seed():
+            logarithm, generator = self.bnf.bnfisprincipal(ideal, 3)
+        return self.element(generator) if logarithm == 0 else None
+
+    @cached_property
+    def reduced_presentation(self) -> tuple[Gen, Gen]:
+        """The field's polynomial in the LMFDB, and its root here. Labels depend on both."""
+        reduced = self.polynomial.polredabs()
+        generator = self.polynomial.variable()
+        if reduced == self.polynomial:
+            return reduced, self.element(generator)
+        roots = self.nf.nfroots(reduced.subst(generator, pari("x")))
+        return reduced, max(roots, key=lambda root: list(root.lift().Vec(-self.degree)))
+
+    def from_sage(self, x: Any) -> Gen:
+        return self.element(pari(self.sage(x)))
+
+    def to_sage(self, x: Gen) -> Any:
+        return self.sage(QQ(self.element(x)) if self.degree == 1 else self.element(x))
+
+    def ideal_to_sage(self, ideal: Gen) -> Any:
+        """A Sage ideal, or over QQ its positive generator."""
+        if self.degree > 1:
+            return self.sage.ideal(ideal)
+        generator = QQ(ideal[0, 0])
+        if not self.is_rational:
+            return self.sage.ideal(generator)
+        return ZZ(generator) if generator in ZZ else generator
+
+
+@lru_cache(maxsize=16)
+def _checked_field(field: Any) -> BaseField:
+    if field is not QQ and not field.is_absolute():
+        raise TypeError(f"{field} is a relative extension; pass its absolute_field() instead")
+    if field is not QQ and not field.is_totally_real():
+        raise ValueError(f"the base field must be totally real, and {field} is not")
+    return BaseField(field)
+
+
+def base_field(field: Any) -> BaseField:
+    if not isinstance(field, NumberField):
+        raise TypeError(f"the base field must be QQ or a totally real number field, not {field!r}")
+    return _checked_field(field)

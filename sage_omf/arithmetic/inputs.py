@@ -1,0 +1,51 @@
+"""Checks of the weights, signs and bounds that users give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+from .fields import BaseField
+from .ideals import FactoredIdeal, prime_of_level
+from .primes import Prime
+
+
+def checked_integer(value: Any, name: str, least: int | None = None) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if least is not None and int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return int(value)
+
+
+def checked_weight(field: BaseField, weight: Any) -> tuple[int, ...]:
+    """One even weight for each real embedding."""
+    is_list = isinstance(weight, Iterable) and not isinstance(weight, (str, Integral, Mapping, set))
+    weights = [checked_integer(k, "a weight") for k in (weight if is_list else [weight] * field.degree)]
+    if len(weights) != field.degree:
+        raise ValueError(
+            f"the weight needs one entry for each real embedding: {field.degree}, not {len(weights)}"
+        )
+    for k in weights:
+        if k <= 0:
+            raise ValueError(f"weights must be positive and even, and {k} is not positive")
+        if k % 2:
+            raise ValueError(f"weights must be even, and {k} is odd")
+    return tuple(weights)
+
+
+def checked_signs(level: FactoredIdeal, signs: Any) -> dict[Prime, int]:
+    """In the order of the level's primes."""
+    if signs is None:
+        return {}
+    if not isinstance(signs, Mapping):
+        raise TypeError(f"signs must be a dictionary {{prime: 1 or -1}}, not {signs!r}")
+    chosen: dict[Prime, int] = {}
+    for key, sign in signs.items():
+        prime = prime_of_level(level, key, "the place of a sign")
+        if isinstance(sign, (bool, float)) or sign not in (1, -1):
+            raise ValueError(f"a sign must be 1 or -1, and the one at {key} is {sign!r}")
+        if chosen.setdefault(prime, int(sign)) != sign:
+            raise ValueError(f"the prime {key} is given both signs")
+    return {prime: chosen[prime] for prime in level.primes if prime in chosen}

@@ -1,0 +1,1 @@
+"""Quaternion orders, the two functors, and orders and lattices of a given level."""

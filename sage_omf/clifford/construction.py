@@ -1,0 +1,149 @@
+"""A lattice with cyclic discriminant for a given level.
+
+The order is built around the ring of integers of K = F(√-δ), for a totally positive prime δ such
+that each prime of the level splits or stays inert in K as its Eichler symbol says. The sum of the
+norm form of K and one orthogonal line has discriminant δ times the level. By the product formula
+the algebra splits at δ, so one step to a superorder removes that factor.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import count
+from random import Random
+from typing import Any
+
+from sage.libs.pari import pari
+
+from ..arithmetic.class_groups import narrow_classes
+from ..arithmetic.fields import BaseField
+from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level
+from ..arithmetic.pari_tools import Gen, from_columns
+from ..arithmetic.primes import Prime
+from ..lattices.lowering import superorder_generators
+from ..lattices.model import Model
+from ..lattices.space import PseudoLattice
+
+
+def is_outside_the_method(level: FactoredIdeal) -> bool:
+    return level.field.degree % 2 == 1 and all(e % 2 == 0 for _, e in level)
+
+
+def require_inside_the_method(level: FactoredIdeal) -> None:
+    if is_outside_the_method(level):
+        raise NotImplementedError(
+            f"the level {level} is a square and the field has odd degree, so no definite "
+            "quaternion algebra is ramified only at primes with odd exponent in the level"
+        )
+
+
+def _chosen_primes(level: FactoredIdeal, choice: Any, name: str) -> set[Prime]:
+    if isinstance(choice, (list, tuple, set, frozenset)):
+        return {prime_of_level(level, x, f"each {name} prime") for x in choice}
+    primes = integral_ideal(level.field, choice, f"the product of the {name} primes").primes
+    return {prime_of_level(level, prime.sage, f"each {name} prime") for prime in primes}
+
+
+def eichler_symbols(level: FactoredIdeal, ramified: Any = None, inert: Any = None) -> dict[Prime, int]:
+    """-1 where the order is residually inert and 1 where it is split; by default the fewest oldforms."""
+    require_inside_the_method(level)
+    odd = {prime for prime, e in level if e % 2}
+    inert = set(level.primes) - odd if inert is None else _chosen_primes(level, inert, "inert")
+    if ramified is not None:
+        ramified = _chosen_primes(level, ramified, "ramified")
+    elif inert & odd:
+        ramified = inert & odd
+    else:
+        ranked = sorted(odd, key=lambda prime: (prime.norm, prime.position))
+        ramified = set(ranked[: len(odd) - (len(odd) - level.field.degree) % 2])
+    _check_choice(level, ramified, inert)
+    return {prime: -1 if prime in ramified or prime in inert else 1 for prime in level.primes}
+
+
+def _check_choice(level: FactoredIdeal, ramified: set[Prime], inert: set[Prime]) -> None:
+    for prime, e in level:
+        if prime in ramified and e % 2 == 0:
+            raise ValueError(f"a ramified prime needs an odd exponent, and {prime} has exponent {e}")
+        if prime in inert and e % 2 and prime not in ramified:
+            raise ValueError(f"an inert prime with odd exponent is ramified, and {prime} is not")
+    if (len(ramified) - level.field.degree) % 2:
+        raise ValueError(
+            f"the number of ramified primes, {len(ramified)}, must have the parity of the degree "
+            f"of the field, {level.field.degree}"
+        )
+
+
+class _NormForms:
+    """The forms x² + xy + my² with δ = 4m - 1 a totally positive prime, in a fixed order."""
+
+    def __init__(self, field: BaseField) -> None:
+        self._field = field
+        self._found: list[tuple[Gen, Prime]] = []
+        self._tried = 0
+
+    def _candidate(self, index: int) -> Gen:
+        field = self._field
+        if field.degree == 1:
+            return pari(index + 1)
+        random, size = Random(index), int((index + 1) ** (1 / field.degree))
+        m = sum(int(random.uniform(-size - 1, size + 1)) * omega for omega in field.basis[1:])
+        least = min(field.nf.nfeltembed(m))
+        # Rounding a little off the half-integers keeps ties away from floating point.
+        return m + (0.2501 - least).ceil() + int(random.uniform(0, 2 * size))
+
+    def __iter__(self) -> Iterator[tuple[Gen, Prime]]:
+        field = self._field
+        for index in count():
+            while index == len(self._found):
+                m = self._candidate(self._tried)
+                if field.nf.nfeltnorm(4 * m - 1).isprime():
+                    self._found.append((m, field.factor(4 * m - 1)[0][0]))
+                self._tried += 1
+            yield self._found[index]
+
+
+_norm_forms = lru_cache(maxsize=16)(_NormForms)
+
+
+def _splitting_type(m: Gen, prime: Prime) -> int:
+    """Of the prime in the field of x² + x + m, and 0 where it ramifies."""
+    if prime.p == 2:
+        return 1 if prime.roots(1, 1, m) else -1
+    if prime.field.degree == 1:
+        return int((1 - 4 * m).kronecker(prime.p))
+    discriminant = prime.residue(1 - 4 * m)
+    return 0 if discriminant == 0 else 1 if discriminant.issquare() else -1
+
+
+def _has_types(m: Gen, wanted: Iterable[tuple[Prime, int]]) -> bool:
+    return all(_splitting_type(m, prime) == symbol for prime, symbol in wanted)
+
+
+def lattice_with_symbols(level: FactoredIdeal, symbols: dict[Prime, int]) -> PseudoLattice:
+    field = level.field
+    m, auxiliary = next(x for x in _norm_forms(field) if _has_types(x[0], symbols.items()))
+    # The value ideal makes up for a level that is not a square in the narrow class group.
+    narrow, values, root = narrow_classes(field), field.unit_ideal, pari(0)
+    if wanted := narrow.of(level.ideal):
+        split = (q for q in field.primes() if q not in symbols and _splitting_type(m, q) == 1)
+        prime = next(q for q in split if narrow.of(q.ideal) == wanted)
+        values, root = prime.ideal, prime.roots(1, 1, m)[0]
+    line, length = narrow.square_root(field.product(values, level.ideal))
+    mixed = 2 * root + 1
+    gram = from_columns([[2, mixed, 0], [mixed, 2 * (root * root + root + m), 0], [0, 0, 2 * length]])
+    rough = PseudoLattice(field, gram, [values, field.unit_ideal, line], values)
+    basis, ideals = rough.enlarged(superorder_generators(rough, auxiliary)[0], auxiliary)
+    lattice = PseudoLattice(field, basis.mattranspose() * gram * basis * (4 * m - 1), ideals)
+    if lattice.discriminant != level.ideal or lattice.values != values:
+        raise ArithmeticError(f"the lattice built for level {level} has another discriminant")
+    lattice.level = level
+    return lattice
+
+
+def on_short_vectors(lattice: PseudoLattice) -> PseudoLattice:
+    """The same lattice on a reduced pseudo-basis, for people to read."""
+    model = Model(lattice)
+    reduced = lattice.on_basis(*model.pseudo_basis(pari.matid(len(model.basis))))
+    reduced.level = lattice.level
+    return reduced

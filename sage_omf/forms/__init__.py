@@ -1,0 +1,1 @@
+"""Weight representations, orthogonal modular forms and degeneracy maps."""

@@ -1,0 +1,172 @@
+"""One Hecke-stable subspace with one sign vector: what all the Hecke modules are sums of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.matrix.special import identity_matrix
+from scipy.sparse import csr_array, identity
+
+from ..arithmetic.ideals import FactoredIdeal
+from ..arithmetic.pari_tools import Array
+from ..arithmetic.primes import Prime
+from ..linalg.sparse import SparseMatrix, checked_product, largest
+from ..linalg.subspaces import Subspace, left_kernel
+from .ambient import AmbientForms, Operators, ScalarForms
+
+
+class Component:
+    """The left kernel of the columns `excluded`, or else a given subspace of row vectors.
+
+    `signs` are the classical Atkin-Lehner eigenvalues. Operators at the primes of the level exist
+    only if `is_new`, which means new and cuspidal.
+    """
+
+    def __init__(
+        self,
+        forms: Operators,
+        level: FactoredIdeal,
+        signs: dict[Prime, int],
+        is_new: bool,
+        excluded: Sequence[SparseMatrix] = (),
+        subspace: Subspace | None = None,
+    ) -> None:
+        self.forms, self.level, self.signs, self.is_new = forms, level, signs, is_new
+        self.weight, self.excluded = forms.weight, excluded
+        if subspace is not None:
+            self.subspace = subspace
+
+    @cached_property
+    def obstruction(self) -> SparseMatrix:
+        return SparseMatrix.side_by_side(self.forms.size, self.excluded)
+
+    @cached_property
+    def subspace(self) -> Subspace:
+        if not self.excluded:
+            return Subspace(self.forms.size)
+        return left_kernel(self.obstruction, integral=self.weight.is_trivial)
+
+    @property
+    def dimension(self) -> int:
+        return self.subspace.dimension // self.weight.coefficients.degree
+
+    def within(self, subspace: Subspace) -> Component:
+        return Component(self.forms, self.level, self.signs, self.is_new, subspace=subspace)
+
+    def eigenvalue_at_level(self, prime: Prime) -> int:
+        if not self.is_new:
+            raise ValueError(
+                f"at the prime {prime} of the level, T is defined only on the new cusp forms"
+            )
+        if self.level.exponents[prime] > 1:
+            return 0
+        return -self.signs[prime] * prime.norm ** (self.weight.largest // 2 - 1)
+
+    def _operator(self, n: FactoredIdeal, at_prime: Any, one: Any, product: Any, scale: Any) -> Any:
+        scalar = math.prod(self.eigenvalue_at_level(q) ** e for q, e in n if q in self.level.exponents)
+        result = None
+        for prime, e in n if scalar and self.dimension else ():
+            if prime not in self.level.exponents:
+                factor = prime.norm ** (self.weight.largest - 1)
+                power = prime_power(at_prime(prime), e, factor, one, product, scale)
+                result = power if result is None else product(result, power)
+        result = one() if result is None else result
+        return result if scalar == 1 else scale(result, scalar)
+
+    def matrix(self, n: FactoredIdeal, sparse: bool) -> Any:
+        """T_n as a Sage matrix."""
+        coefficients = self.weight.coefficients
+
+        def at_prime(prime: Prime) -> Any:
+            rows = self.subspace.restricted_matrix(self.forms.hecke(prime), coefficients.degree, sparse)
+            return coefficients.from_blocks(rows)
+
+        def one() -> Any:
+            return identity_matrix(coefficients.sage, self.dimension, sparse=sparse)
+
+        return self._operator(n, at_prime, one, _times, _times)
+
+    def array(self, n: FactoredIdeal) -> Any:
+        """T_n as a scipy array, in weight 2."""
+
+        def at_prime(prime: Prime) -> Any:
+            return self.subspace.restricted_array(self.forms.hecke(prime))
+
+        def one() -> Any:
+            return csr_array(identity(self.dimension, dtype="int64", format="csr"))
+
+        return self._operator(n, at_prime, one, checked_product, _checked_multiple)
+
+
+def _times(x: Any, y: Any) -> Any:
+    return x * y
+
+
+def _checked_multiple(array: Any, factor: int) -> Any:
+    if max(largest(array.data), 1) * abs(factor) >= 2**62:
+        raise OverflowError("the entries do not fit in 64 bits; use hecke_matrix")
+    result = array * factor
+    result.eliminate_zeros()
+    return result
+
+
+def prime_power(
+    value: Any, e: int, factor: int, one: Callable[[], Any], product: Any = _times, scale: Any = _times
+) -> Any:
+    """T at the e-th power of a prime outside the level, by T_(p^(r+1)) = T_p·T_(p^r) - factor·T_(p^(r-1))."""
+    if e == 1:
+        return value
+    previous, current = one(), value
+    for _ in range(e - 1):
+        previous, current = current, product(value, current) - scale(previous, factor)
+    return current
+
+
+class HeckeFamily:
+    """A component as a linalg.family.Family: the operators at the primes outside the level."""
+
+    def __init__(self, component: Component) -> None:
+        self._component, self._forms = component, component.forms
+        self.size = self._forms.size
+        self.diagonal = self._forms.orders if isinstance(self._forms, ScalarForms) else None
+        level = component.level
+        self._supply = (prime for prime in level.field.primes() if prime not in level.exponents)
+        self._primes: list[Prime] = []
+        self._operators: dict[int, SparseMatrix] = {}
+
+    def _prime(self, index: int) -> Prime:
+        while len(self._primes) <= index:
+            self._primes.append(next(self._supply))
+        return self._primes[index]
+
+    @property
+    def dimension(self) -> int:
+        return self._component.subspace.dimension
+
+    @cached_property
+    def conditions(self) -> list[SparseMatrix]:
+        if not self._component.excluded:
+            return []
+        assert isinstance(self._forms, AmbientForms)
+        return [self._forms.inverse_gram, self._component.obstruction.transpose()]
+
+    def operator(self, index: int) -> SparseMatrix:
+        if index not in self._operators:
+            self._operators[index] = self._forms.hecke(self._prime(index))
+        return self._operators[index]
+
+    def rows(self, index: int, positions: Sequence[int]) -> SparseMatrix:
+        return self._forms.rows([self._prime(index)], positions)
+
+    def bound(self, index: int) -> int:
+        """Ramanujan's bound, a theorem of Deligne and Blasius."""
+        return math.isqrt(4 * self._prime(index).norm ** (self._forms.weight.largest - 1)) + 1
+
+    def wanted_vector(self, coordinates: Array) -> Array:
+        if not self._component.excluded:
+            return coordinates
+        assert isinstance(self._forms, AmbientForms)
+        return self._forms.gram.times(self._component.subspace.basis.transpose().times(coordinates))

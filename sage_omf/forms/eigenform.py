@@ -1,0 +1,304 @@
+"""Eigenforms, and their eigenvalues from the neighbours of one class."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, cmp_to_key
+from itertools import islice
+from typing import Any, TypeVar
+
+import numpy as np
+from sage.libs.pari import pari
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.structure.sage_object import SageObject
+
+from ..arithmetic.ideals import FactoredIdeal, all_ideals, integral_ideal
+from ..arithmetic.inputs import checked_integer
+from ..arithmetic.limits import require_memory, require_small_norm
+from ..arithmetic.primes import Prime
+from ..kernel.control import Progress
+from ..linalg.orbits import Orbit
+from .component import Component, prime_power
+from .hecke_field import Compact, HeckeField
+from .hecke_module import atkin_lehner_primes
+
+BATCH_BYTES = 2**24
+# Up to this degree a form takes its eigenvalues whenever one with the same class asks.
+LARGEST_COMPANION = 4
+
+
+class Eigenform(SageObject):
+    """One form from a Galois orbit of simultaneous eigenforms, with coefficients in its own field.
+
+    EXAMPLES::
+
+        >>> f, = NewformSpace(QQ, 23).newforms()
+        >>> f.eigenvalue(2).minpoly()
+        x^2 + x - 1
+    """
+
+    def __init__(self, component: Component, orbit: Orbit) -> None:
+        self._component, self._orbit = component, orbit
+        self._level, self._weight = component.level, component.weight
+        self._position = int(np.flatnonzero(orbit.seed)[0])
+        self._companions: list[Eigenform] = []
+        self._values: dict[Prime, Compact] = {}
+
+    @cached_property
+    def _hecke_field(self) -> HeckeField:
+        return HeckeField(self._orbit.polynomial, self._orbit.vector[self._position].tolist())
+
+    def _batches(self, primes: Sequence[Prime]) -> Iterator[list[Prime]]:
+        batch: list[Prime] = []
+        size = 0
+        for prime in primes:
+            batch.append(prime)
+            size += self._component.forms.row_bytes(prime) * self._orbit.degree
+            if size > BATCH_BYTES:
+                yield batch
+                batch, size = [], 0
+        if batch:
+            yield batch
+
+    def _compute(self, primes: Sequence[Prime]) -> None:
+        missing = [q for q in primes if q not in self._values and q not in self._level.exponents]
+        if not missing:
+            return
+        require_small_norm(max(prime.norm for prime in missing))
+        done, total = 0, sum(prime.norm for prime in missing)
+        with Progress("eigenvalues") as progress:
+            for batch in self._batches(missing):
+                progress.report(done / total)
+                for form in [self, *(other for other in self._companions if other is not self)]:
+                    form._read_rows(batch)
+                done += sum(prime.norm for prime in batch)
+
+    def _read_rows(self, primes: list[Prime]) -> None:
+        rows = self._component.forms.rows(primes, [self._position])
+        for prime, value in zip(primes, rows.times(self._orbit.vector).tolist()):
+            self._values[prime] = value, rows.denominator
+
+    def _at_prime(self, prime: Prime) -> Any:
+        value = self._values[prime]
+        if self._orbit.degree > 1:
+            return self._hecke_field.element(value)
+        quotient, rest = divmod(value[0][0], value[1] * int(self._orbit.seed[self._position]))
+        if rest:
+            raise ArithmeticError(f"the eigenvalue at {prime} is not an integer")
+        return QQ(quotient)
+
+    def _value(self, prime: Prime) -> Any:
+        if prime in self._level.exponents:
+            return self.hecke_eigenvalue_field()(self._component.eigenvalue_at_level(prime))
+        return self._at_prime(prime)
+
+    def _multiplicative(self, n: FactoredIdeal, at_prime: Callable[[Prime], Any], one: Any) -> Any:
+        self._compute(n.primes)
+        result = one
+        for prime, e in n:
+            if prime in self._level.exponents:
+                result *= self._component.eigenvalue_at_level(prime) ** e
+            else:
+                factor = prime.norm ** (self._weight.largest - 1)
+                result *= prime_power(at_prime(prime), e, factor, lambda: one)
+        return result
+
+    def _index(self, n: Any) -> FactoredIdeal:
+        return integral_ideal(self._level.field, n, "the index of an eigenvalue")
+
+    def eigenvalue(self, n: Any) -> Any:
+        """The eigenvalue of T_n, for an integer, element or ideal n.
+
+        EXAMPLES::
+
+            >>> f, = NewformSpace(QQ, 11).newforms()
+            >>> [f.eigenvalue(n) for n in (2, 4, 11, 10007)]
+            [-2, 2, 1, 18]
+        """
+        one = self.hecke_eigenvalue_field().one()
+        return self._multiplicative(self._index(n), self._at_prime, one)
+
+    def _primes_below(self, bound: Any) -> list[Prime]:
+        bound = checked_integer(bound, "the bound", 0)
+        require_small_norm(bound - 1)
+        count = bound / math.log(max(bound, 3))
+        require_memory(count * (900 + 50 * self._orbit.degree), f"a table of {count:.2g} eigenvalues")
+        primes = self._level.field.primes_below(bound)
+        if not self._component.is_new:
+            primes = [prime for prime in primes if prime not in self._level.exponents]
+        self._compute(primes)
+        return primes
+
+    def eigenvalues(self, bound: Any) -> dict[Any, Any]:
+        """The dictionary {prime: eigenvalue} for the primes of norm below the bound, by norm.
+
+        Newforms include the primes of the level.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).newforms()[0].eigenvalues(13)
+            {2: -2, 3: -1, 5: 1, 7: -2, 11: 1}
+        """
+        return {prime.sage: self._value(prime) for prime in self._primes_below(bound)}
+
+    def trace(self, n: Any) -> Any:
+        """The trace to Q of the eigenvalue of T_n. In large degree it is far cheaper than the value.
+
+        EXAMPLES::
+
+            >>> [f.trace(2) for f in NewformSpace(QQ, 389).newforms()]
+            [-2, 0, 0, -3, 3]
+        """
+        index, degree = self._index(n), self._orbit.degree
+        if degree == 1:
+            return ZZ(self._multiplicative(index, self._at_prime, QQ.one()))
+        # This exceeds twice the trace even for Eisenstein series.
+        q = max(2 * degree * index.norm ** (self._weight.largest + 1), 2**61)
+        q = 1 << q.bit_length()
+        while True:
+            q = int(pari.nextprime(q + 1))
+            try:
+                return self._trace_modulo(index, q)
+            except ZeroDivisionError:
+                continue
+
+    def _trace_modulo(self, index: FactoredIdeal, q: int) -> Any:
+        field = self._hecke_field
+        one = field.residue(([1], 1), q) ** 0
+        value = self._multiplicative(index, lambda prime: field.residue(self._values[prime], q), one)
+        return ZZ((value.trace() * pari.Mod(1, q)).centerlift().simplify())
+
+    def hecke_eigenvalue_field(self) -> Any:
+        """The field that the eigenvalues generate, as an absolute field.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 23).newforms()[0].hecke_eigenvalue_field()
+            Number Field in a with defining polynomial x^2 - x - 1
+        """
+        return QQ if self._orbit.degree == 1 else self._hecke_field.sage
+
+    base_ring = hecke_eigenvalue_field
+
+    def base_ring_embedding(self) -> Any:
+        """The map from the base ring of the space to the field of eigenvalues.
+
+        EXAMPLES::
+
+            >>> f, = NewformSpace(QuadraticField(2), 3, [2, 4]).newforms()
+            >>> embedding = f.base_ring_embedding()
+            >>> embedding(embedding.domain().gen())**2
+            2
+        """
+        coefficients, field = self._weight.coefficients, self.hecke_eigenvalue_field()
+        if coefficients.degree == 1:
+            return QQ.hom(field)
+        # Within a block of coordinates, the next one is the generator times this one.
+        first = self._position - self._position % coefficients.degree
+        one, beta = (self._hecke_field.element((self._orbit.vector[first + i], 1)) for i in (0, 1))
+        return coefficients.sage.hom([beta / one], field)
+
+    def degree(self) -> Any:
+        """The degree of the field of eigenvalues over Q.
+
+        EXAMPLES::
+
+            >>> [f.degree() for f in NewformSpace(QQ, 389).newforms()]
+            [1, 2, 3, 6, 20]
+        """
+        return ZZ(self._orbit.degree)
+
+    def atkin_lehner_eigenvalue(self, p: Any = None) -> Any:
+        """The classical sign (the local root number) at a prime of the level, or the product of all.
+
+        EXAMPLES::
+
+            >>> f, = NewformSpace(QQ, 14).newforms()
+            >>> f.atkin_lehner_eigenvalue(2), f.atkin_lehner_eigenvalue(7)
+            (1, -1)
+        """
+        primes, signs = atkin_lehner_primes(self._level, p), self._component.signs
+        if any(prime not in signs for prime in primes):
+            raise ValueError("Atkin-Lehner eigenvalues need a lattice with cyclic discriminant")
+        return ZZ(math.prod(signs[prime] for prime in primes))
+
+    def level(self) -> Any:
+        """An integer over QQ, and an ideal otherwise.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).newforms()[0].level()
+            11
+        """
+        return self._level.sage
+
+    def weight(self) -> Any:
+        """As for the space.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 5, 4).newforms()[0].weight()
+            4
+        """
+        return self._weight.for_users()
+
+    def base_field(self) -> Any:
+        """The totally real field.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).newforms()[0].base_field()
+            Rational Field
+        """
+        return self._level.field.sage
+
+
+Form = TypeVar("Form", bound=Eigenform)
+
+
+def share_classes(forms: Sequence[Eigenform]) -> None:
+    """Chooses few classes at which all the forms are non-zero, so that they share neighbours."""
+    positions = {id(form): np.flatnonzero(form._orbit.seed) for form in forms}
+    owners = {id(form): form._component.forms.owners[positions[id(form)]] for form in forms}
+    waiting = list(forms)
+    while waiting:
+        best = np.bincount(np.concatenate([np.unique(owners[id(form)]) for form in waiting])).argmax()
+        group = [form for form in waiting if best in owners[id(form)]]
+        companions = [form for form in group if form._orbit.degree <= LARGEST_COMPANION]
+        for form in group:
+            form._position = int(positions[id(form)][owners[id(form)] == best][0])
+            form._companions = companions
+        waiting = [form for form in waiting if best not in owners[id(form)]]
+
+
+def in_canonical_order(forms: Sequence[Form], most_ideals: int | None = None) -> list[Form]:
+    """By degree, then by the traces at all ideals in the order of their labels, as in the LMFDB.
+
+    Distinct newforms differ somewhere. For other forms, `most_ideals` ends the comparison.
+    """
+    traces: dict[tuple[int, int], Any] = {}
+    ideals: list[FactoredIdeal] = []
+    supply = all_ideals(forms[0]._level.field) if forms else iter(())
+
+    def comparable() -> Iterator[tuple[int, FactoredIdeal]]:
+        yield from enumerate(ideals)
+        for ideal in supply:
+            level = forms[0]._level.exponents
+            if forms[0]._component.is_new or not any(prime in level for prime in ideal.primes):
+                ideals.append(ideal)
+                yield len(ideals) - 1, ideal
+
+    def compare(f: Form, g: Form) -> int:
+        if f._orbit.degree != g._orbit.degree:
+            return f._orbit.degree - g._orbit.degree
+        for number, ideal in islice(comparable(), 1, most_ideals):
+            for form in (f, g):
+                if (id(form), number) not in traces:
+                    traces[id(form), number] = form.trace(ideal)
+            if difference := traces[id(f), number] - traces[id(g), number]:
+                return int(difference)
+        return 0
+
+    return sorted(forms, key=cmp_to_key(compare))

@@ -1,0 +1,360 @@
+"""Hecke modules in Sage's sense, with ideals as levels and as indices of operators."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sage.categories.hecke_modules import HeckeModules
+from sage.matrix.constructor import matrix
+from sage.matrix.special import block_diagonal_matrix, diagonal_matrix
+from sage.modules.free_module import VectorSpace
+from sage.modules.free_module_element import vector
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.structure.parent import Parent
+from scipy.sparse import csr_array
+
+from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level
+from ..arithmetic.limits import LARGEST_DENSE, require_dense
+from ..linalg.sparse import SparseMatrix
+from .component import Component
+from .hecke_elements import HeckeModuleElement, LinearMap
+from .weights import Weight
+
+CACHED_MATRICES = 16
+
+
+class HeckeModule(Parent):
+    """What all spaces of this package share. Matrices act on row vectors, on one fixed basis.
+
+    EXAMPLES::
+
+        >>> S = NewformSpace(QQ, 37)
+        >>> S.category()
+        Category of Hecke modules over Rational Field
+    """
+
+    Element = HeckeModuleElement
+
+    def __init__(self, level: FactoredIdeal, weight: Weight) -> None:
+        self._level, self._weight, self._field = level, weight, level.field
+        self._matrices: dict[FactoredIdeal, Any] = {}
+        ring = weight.coefficients.sage
+        Parent.__init__(self, base=ring, category=HeckeModules(ring))
+
+    @property
+    @abstractmethod
+    def _components(self) -> Sequence[Component]:
+        """The module is their direct sum, with their bases one after the other."""
+
+    @abstractmethod
+    def _key(self) -> tuple[Any, ...]:
+        """Modules of one class are equal when these are."""
+
+    def __eq__(self, other: Any) -> bool:
+        return isinstance(other, HeckeModule) and self._key() == other._key()
+
+    def __ne__(self, other: Any) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((self._level, self._weight.weights))
+
+    def base_field(self) -> Any:
+        """The totally real field.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QuadraticField(5), 6).base_field().discriminant()
+            5
+        """
+        return self._field.sage
+
+    def level(self) -> Any:
+        """An integer over QQ, and an ideal otherwise.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QuadraticField(5), 6).level()
+            Fractional ideal (6)
+        """
+        return self._level.sage
+
+    def weight(self) -> Any:
+        """An integer over QQ, and otherwise a tuple in the order of the real embeddings.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).weight(), NewformSpace(QuadraticField(5), 6).weight()
+            (2, (2, 2))
+        """
+        return self._weight.for_users()
+
+    def dimension(self) -> Any:
+        """The dimension over the base ring.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 389).dimension()
+            32
+        """
+        return ZZ(sum(component.dimension for component in self._components))
+
+    rank = ngens = dimension
+
+    def _is_large(self) -> bool:
+        return self.dimension() > LARGEST_DENSE
+
+    def _index(self, n: Any) -> FactoredIdeal:
+        return integral_ideal(self._field, n, "the index of a Hecke operator")
+
+    def hecke_matrix(self, n: Any, sparse: bool | None = None) -> Any:
+        """The immutable matrix of T_n, for an integer, element or ideal n.
+
+        By default it is a sparse matrix when the dimension is above 1000.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).hecke_matrix(2)
+            [-2  0]
+            [ 0  0]
+        """
+        index = self._index(n)
+        if sparse is None:
+            sparse = self._is_large()
+        found = self._matrices.get(index)
+        if found is None or found.is_sparse() != sparse:
+            if not sparse:
+                require_dense(self.dimension(), self.dimension())
+            blocks = [component.matrix(index, sparse) for component in self._components]
+            found = self._joined(blocks, sparse)
+            if len(self._matrices) >= (2 if sparse else CACHED_MATRICES):
+                del self._matrices[next(iter(self._matrices))]
+            self._matrices[index] = found
+        return found
+
+    def _joined(self, blocks: list[Any], sparse: bool) -> Any:
+        blocks = [x.sparse_matrix() if sparse else x.dense_matrix() for x in blocks if x.nrows()]
+        if len(blocks) > 1:
+            result = block_diagonal_matrix(blocks, subdivide=False, sparse=sparse)
+        else:
+            result = blocks[0] if blocks else matrix(self.base_ring(), 0, 0, sparse=sparse)
+        result.set_immutable()
+        return result
+
+    def hecke_array(self, n: Any) -> Any:
+        """In weight 2, the matrix of T_n as a new ``scipy.sparse.csr_array`` of 64-bit integers.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).hecke_array(3).toarray().tolist()
+            [[-3, 0], [0, 1]]
+        """
+        if not self._weight.is_trivial:
+            raise ValueError("hecke_array needs weight 2; use hecke_matrix in higher weight")
+        index = self._index(n)
+        return _diagonal_array([component.array(index) for component in self._components])
+
+    def hecke_polynomial(self, n: Any, var: str = "x") -> Any:
+        """The characteristic polynomial of T_n.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 23).hecke_polynomial(2)
+            x^2 + x - 1
+        """
+        index, ring = self._index(n), PolynomialRing(self.base_ring(), var)
+        for component in self._components:
+            require_dense(component.dimension, component.dimension, 64)
+        blocks = (component.matrix(index, False) for component in self._components)
+        return math.prod((_charpoly(block, ring) for block in blocks if block.nrows()), start=ring.one())
+
+    def T(self, n: Any) -> LinearMap:
+        """The Hecke operator T_n.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 11)
+            >>> S.T(2)(S.gen(0)), S.T(2).charpoly()
+            ((-2), x + 2)
+        """
+        index = self._index(n)
+        return LinearMap(self, self, f"Hecke operator T_{index}", index=index)
+
+    hecke_operator = T
+
+    def atkin_lehner_operator(self, p: Any = None) -> LinearMap:
+        """The classical Atkin-Lehner involution at a prime of the level, or the product of all.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).atkin_lehner_operator(37).matrix()
+            [ 1  0]
+            [ 0 -1]
+        """
+        primes = atkin_lehner_primes(self._level, p)
+        if any(q not in component.signs for q in primes for component in self._components):
+            raise ValueError("Atkin-Lehner operators need a lattice with cyclic discriminant")
+        entries = [
+            sign
+            for component in self._components
+            for sign in [math.prod(component.signs[q] for q in primes)] * component.dimension
+        ]
+        sparse = self._is_large()
+        name = "Atkin-Lehner operator W_" + "*".join(map(str, primes) if primes else "1")
+        return LinearMap(self, self, name, diagonal_matrix(self.base_ring(), len(entries), entries, sparse=sparse))
+
+    def free_module(self) -> Any:
+        """The vector space of coordinates.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).free_module()
+            Vector space of dimension 2 over Rational Field
+        """
+        return VectorSpace(self.base_ring(), self.dimension())
+
+    def gen(self, i: int = 0) -> HeckeModuleElement:
+        """The i-th member of the basis.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).gen(1)
+            (0, 1)
+        """
+        if not 0 <= i < self.dimension():
+            raise IndexError(f"a space of dimension {self.dimension()} has no generator {i}")
+        return self.element_class(self, self.free_module().gen(i))
+
+    def basis(self) -> tuple[HeckeModuleElement, ...]:
+        """The basis that all matrices refer to.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).basis()
+            ((1, 0), (0, 1))
+        """
+        require_dense(self.dimension(), self.dimension())
+        return tuple(self.gen(i) for i in range(self.dimension()))
+
+    gens = basis
+
+    def _an_element_(self) -> HeckeModuleElement:
+        return self.gen(0) if self.dimension() else self(0)
+
+    def _element_constructor_(self, x: Any) -> HeckeModuleElement:
+        if isinstance(x, HeckeModuleElement):
+            return self.element_class(self, self._coordinates_of(x))
+        if isinstance(x, str) or (isinstance(x, (list, tuple)) and any(isinstance(c, str) for c in x)):
+            raise TypeError("coordinates must be numbers, not text")
+        return self.element_class(self, self.free_module()(x))
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        return isinstance(other, HeckeModule) and other.is_submodule(self)
+
+    def _ambient_rows(self, coordinates: Any) -> dict[Any, Any]:
+        """For each ambient space, the rational row vector of an element."""
+        rows, start = {}, 0
+        for component in self._components:
+            own = self._weight.coefficients.to_blocks(coordinates[start : start + component.dimension])
+            rows[_ambient_key(component)] = _combination(own, component.subspace.basis)
+            start += component.dimension
+        return rows
+
+    def _shares_ambient_with(self, other: HeckeModule) -> bool:
+        return self._key()[0] == other._key()[0]
+
+    def _coordinates_of(self, x: HeckeModuleElement) -> Any:
+        if x.parent() == self:
+            return x.element()
+        if not self._shares_ambient_with(x.parent()):
+            raise TypeError(f"{x.parent()} and {self} lie in different spaces")
+        rows, blocks = x.parent()._ambient_rows(x.element()), []
+        for component in self._components:
+            row = rows.get(_ambient_key(component), [0] * component.forms.size)
+            blocks += _combination(row, component.subspace.duals.transpose())
+        coordinates = self._weight.coefficients.from_blocks(matrix(self.base_ring().prime_subfield(), 1, len(blocks), blocks))[0]
+        found = self._ambient_rows(coordinates)
+        if any(row != found[key] if key in found else any(row) for key, row in rows.items()):
+            raise ValueError(f"the element does not lie in {self}")
+        return coordinates
+
+    def is_submodule(self, other: Any) -> bool:
+        """Whether this module lies in the other.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 37)
+            >>> NewformSpace(QQ, 37, signs={37: 1}).is_submodule(S), S.is_submodule(S.decomposition()[0])
+            (True, False)
+        """
+        if not (isinstance(other, HeckeModule) and self._shares_ambient_with(other)):
+            return False
+        try:
+            for i in range(0 if self == other else self.dimension()):
+                other._coordinates_of(self.gen(i))
+        except ValueError:
+            return False
+        return True
+
+    def basis_matrix(self, ambient: HeckeModule | None = None) -> Any:
+        """The basis as rows, in the coordinates of ``ambient_module()`` or of another larger module.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37, signs={37: -1}).basis_matrix()
+            [0 1]
+        """
+        larger = self.ambient_module() if ambient is None else ambient
+        rows = [larger._coordinates_of(x) for x in self.basis()]
+        return matrix(self.base_ring(), len(rows), larger.dimension(), rows)
+
+    @abstractmethod
+    def ambient_module(self) -> HeckeModule:
+        """The largest module of this kind that holds this one."""
+
+
+def atkin_lehner_primes(level: FactoredIdeal, p: Any) -> list[Any]:
+    """The primes of an exact divisor of the level, where a prime may stand for its exact power."""
+    if p is None:
+        return level.primes
+    divisor = integral_ideal(level.field, p, "the index of an Atkin-Lehner operator")
+    parts = (FactoredIdeal(level.field, [factor]) for factor in divisor)
+    return [prime_of_level(level, part, "the index of an Atkin-Lehner operator") for part in parts]
+
+
+def _ambient_key(component: Component) -> tuple[int, ...]:
+    return tuple(component.signs.values())
+
+
+def _combination(coefficients: Sequence[Any], rows: SparseMatrix) -> list[Any]:
+    """Σ coefficients[i]·rows[i], for rational coefficients."""
+    if len(coefficients) == 0:
+        return [ZZ(0)] * rows.columns
+    rational = vector(ZZ.fraction_field(), coefficients)
+    denominator = rational.denominator()
+    whole = np.array([int(c * denominator) for c in rational], dtype=object)
+    return [x / (denominator * rows.denominator) for x in rows.transpose().times(whole).tolist()]
+
+
+def _diagonal_array(blocks: list[Any]) -> Any:
+    if len(blocks) == 1:
+        return csr_array(blocks[0])
+    sizes = np.cumsum([0, *(block.shape[0] for block in blocks)]).tolist()
+    lengths = np.concatenate([[0], *(np.diff(block.indptr) for block in blocks)])
+    indices = np.concatenate([block.indices + at for block, at in zip(blocks, sizes)])
+    data = np.concatenate([block.data for block in blocks])
+    return SparseMatrix(np.cumsum(lengths), indices, data, sizes[-1]).to_scipy()
+
+
+def _charpoly(block: Any, ring: Any) -> Any:
+    if block.base_ring().degree() > 1:
+        return ring([block.base_ring()(c) for c in block.__pari__().charpoly().Vecrev()])
+    # FLINT's algorithm is deterministic, where LinBox's may stop early.
+    denominator = block.denominator()
+    whole = (block * denominator).change_ring(ZZ).charpoly(algorithm="flint")
+    return ring(whole)(ring.gen() * denominator) / denominator ** block.nrows()

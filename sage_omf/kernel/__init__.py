@@ -1,0 +1,1 @@
+"""Compiled inner loops. Plain arrays go in and out, and nothing here imports Sage."""

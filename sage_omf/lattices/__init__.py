@@ -1,0 +1,1 @@
+"""Ternary lattices, their local structure, and their genera with neighbour tables."""

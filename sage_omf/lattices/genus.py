@@ -1,0 +1,151 @@
+"""The genus of a ternary lattice as users see it."""
+
+from __future__ import annotations
+
+import operator
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.misc.latex import latex
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.structure.sage_object import SageObject
+
+from ..arithmetic.limits import LARGEST_DENSE, require_memory
+from .isometries import locate
+from .spinor_genera import spinor_genera
+from .ternary_lattice import TernaryLattice
+
+
+class Genus(SageObject):
+    """One lattice from each class of a genus, the given lattice first. Get it from ``L.genus()``.
+
+    EXAMPLES::
+
+        >>> G = TernaryLattice(TernaryQF([1, 1, 3, 0, 1, 0])).genus(); G
+        Genus of 2 classes of discriminant 11 over Rational Field
+        >>> G[1].polynomial()
+        x^2 + x*y + y^2 + x*z + y*z + 4*z^2
+    """
+
+    def __init__(self, lattice: TernaryLattice, engine: str) -> None:
+        self._lattice, self._engine = lattice, engine
+        self._classes = lattice._class_set(engine)
+
+    def __len__(self) -> int:
+        return len(self._classes)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"a genus of {len(self)} classes has no class {index}")
+        if index % len(self) == 0:
+            return self._lattice
+        return self._lattice._from_model(self._classes.model, self._classes.basis(index % len(self)))
+
+    def __iter__(self) -> Iterator[TernaryLattice]:
+        return (self[i] for i in range(len(self)))
+
+    def _locate(self, lattice: Any) -> Any:
+        other = self._lattice._other(lattice)
+        return self._classes.run(lambda engine: locate(engine, self._classes.model, other))
+
+    def __contains__(self, lattice: Any) -> bool:
+        if not isinstance(lattice, TernaryLattice) or lattice._field.sage is not self._classes.field.sage:
+            return False
+        return self._locate(lattice) is not None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Genus) and other._lattice in self
+
+    def __hash__(self) -> int:
+        return hash((self._classes.level, len(self)))
+
+    def _repr_(self) -> str:
+        count = "1 class" if len(self) == 1 else f"{len(self)} classes"
+        return f"Genus of {count} of discriminant {self._lattice._pseudo.level} over {self._lattice.base_field()}"
+
+    def _latex_(self) -> str:
+        return rf"\operatorname{{Gen}}\left({latex(self._lattice)}\right)"
+
+    def index(self, lattice: Any) -> int:
+        """The number of a lattice's class.
+
+        EXAMPLES::
+
+            >>> L = lattice_of_level(QQ, 11); G = L.genus()
+            >>> G.index(G[1])
+            1
+        """
+        found = self._locate(lattice)
+        if found is None:
+            raise ValueError("the lattice is not in this genus")
+        return found[0]
+
+    def engine(self) -> str:
+        """The engine that found the classes. PARI takes over beyond the kernel's bounds.
+
+        EXAMPLES::
+
+            >>> lattice_of_level(QQ, 11).genus().engine()
+            'native'
+        """
+        return self._classes.engine.name
+
+    def mass(self) -> Any:
+        """The sum of 1/|O(L)| over the classes found, as ``QuadraticForm.conway_mass`` counts it.
+
+        EXAMPLES::
+
+            >>> lattice_of_level(QQ, 11).genus().mass()
+            5/24
+        """
+        mass = self._classes.proper_mass()
+        return QQ((mass.numerator, 2 * mass.denominator))
+
+    def spinor_genera(self) -> list[list[int]]:
+        """The numbers of the classes in each spinor genus.
+
+        EXAMPLES::
+
+            >>> TernaryLattice(TernaryQF([1, 1, 16, 0, 0, 0])).genus().spinor_genera()
+            [[0], [1]]
+        """
+        return spinor_genera(self._classes)
+
+    def neighbor_matrix(self, p: Any) -> Any:
+        """Row i counts the neighbours of class i in each class. It is sparse above 1000 classes.
+
+        EXAMPLES::
+
+            >>> TernaryLattice(TernaryQF([1, 1, 3, 0, 1, 0])).genus().neighbor_matrix(2)
+            [1 2]
+            [3 0]
+        """
+        table, size = self._classes.table([self._lattice._prime(p)]), len(self)
+        rows, positions = table.entries()
+        require_memory(350 * len(rows), f"a Sage matrix with {len(rows)} non-zero entries")
+        entries: Counter[tuple[int, int]] = Counter()
+        for i, j, count in zip(rows.tolist(), table.targets[positions].tolist(), table.counts[positions].tolist()):
+            entries[i, j] += count
+        result = matrix(ZZ, size, size, dict(entries), sparse=size > LARGEST_DENSE)
+        result.set_immutable()
+        return result
+
+    def neighbor_graph(self, p: Any) -> Any:
+        """The directed graph on the classes with one edge for each neighbour.
+
+        EXAMPLES::
+
+            >>> lattice_of_level(QQ, 11).genus().neighbor_graph(2)
+            Looped multi-digraph on 2 vertices
+        """
+        from sage.graphs.digraph import DiGraph
+
+        counts = self.neighbor_matrix(p).dict()
+        require_memory(100 * int(sum(counts.values())), "the graph")
+        edges = [pair for pair, count in sorted(counts.items()) for _ in range(count)]
+        return DiGraph([range(len(self)), edges], format="vertices_and_edges", loops=True, multiedges=True)

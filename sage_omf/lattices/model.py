@@ -1,0 +1,136 @@
+"""The passage from a lattice in F³ to a reduced Z-basis and back."""
+
+from __future__ import annotations
+
+from copy import copy
+from functools import lru_cache
+from typing import Any
+
+from sage.libs.pari import pari
+
+from ..arithmetic.fields import BaseField
+from ..arithmetic.pari_tools import Gen, from_columns
+from ..arithmetic.primes import Prime
+from .integer_lattice import IntegerLattice
+from .space import PseudoLattice, pseudo_basis
+
+
+@lru_cache(maxsize=16)
+def _structure(field: BaseField) -> tuple[list[Gen], list[Gen]]:
+    """The bilinear forms that give each coordinate of a product, and the actions on F³."""
+    tables = [field.multiplication(omega) for omega in field.basis]
+    rows = [table.mattranspose() for table in tables]
+    products = [from_columns([row[k] for row in rows]) for k in range(field.degree)]
+    return products, [pari.matconcat(pari.matdiagonal([table] * 3)) for table in tables]
+
+
+@lru_cache(maxsize=64)
+def orientation_prime(field: BaseField, above: int = 2**27) -> Prime:
+    p = int(pari.nextprime(above + 1))
+    while field.primes_above(p)[0].degree > 1:
+        p = int(pari.nextprime(p + 1))
+    return field.primes_above(p)[0]
+
+
+class Model:
+    """A lattice with its form scaled to be integral and small, on a reduced Z-basis.
+
+    `basis` holds that Z-basis in the rational coordinates of the ambient space F³.
+    """
+
+    def __init__(self, lattice: PseudoLattice, scale: Gen | None = None, basis: Gen = None) -> None:
+        field = self.field = lattice.field
+        self.lattice = lattice
+        self.scale = self._small_scale() if scale is None else scale
+        self.scale /= field.product(lattice.norm_ideal, self.scale).content()
+        self.values = field.product(lattice.norm_ideal, self.scale)
+        hermite = pari.matconcat(pari.matdiagonal(lattice.ideals))
+        self.orientation_prime = orientation_prime(field)
+        volume = hermite.matdet()
+        while (volume.numerator() * hermite.denominator(1)) % self.orientation_prime.p == 0:
+            self.orientation_prime = orientation_prime(field, self.orientation_prime.p)
+        self._ambient = self._ambient_space(self.scale)
+        self.basis = self._ambient.reduced(hermite) if basis is None else basis
+        self.integer_lattice = self._ambient.on(self.basis)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        vectors = [[self.field.to_sage(x) for x in self.to_space(e)] for e in pari.matid(len(self.basis))]
+        return _stored_model, (self.lattice, self.field.to_sage(self.scale), vectors)
+
+    def _ambient_space(self, scale: Gen) -> IntegerLattice:
+        field, gram = self.field, self.lattice.gram * scale
+        products, actions = _structure(field)
+        forms = [gram]
+        if field.degree > 1:
+            blocks = [field.multiplication(x) for column in gram for x in column]
+            forms = [pari.matconcat(pari.matrix(3, 3, [p * b for b in blocks])) for p in products]
+        residues = self.orientation_prime.reduction * pari.Mod(1, self.orientation_prime.p)
+        return IntegerLattice(field, forms, actions, pari.matconcat(pari.matdiagonal([residues] * 3)))
+
+    def _small_scale(self) -> Gen:
+        """1, unless dividing by the least value of Q makes the numbers much smaller."""
+        field, lattice = self.field, self.lattice
+
+        def size(scale: Gen) -> Gen:
+            values = field.product(lattice.norm_ideal, scale)
+            return (values / values.content()).matdet()
+
+        if size(1) < 2**16:
+            return pari(1)
+        self.orientation_prime = orientation_prime(field)
+        ambient = self._ambient_space(1)
+        shortest = ambient.reduced(pari.matconcat(pari.matdiagonal(lattice.ideals)))[0]
+        return min(pari(1), 2 / ambient.pairing(shortest, shortest), key=size)
+
+    def on(self, basis: Gen) -> Model:
+        """The same lattice on another basis, given in the coordinates of this one."""
+        other = copy(self)
+        other.basis, other.integer_lattice = self.basis * basis, self.integer_lattice.on(basis)
+        return other
+
+    def __copy__(self) -> Model:
+        other = Model.__new__(Model)
+        other.__dict__.update(self.__dict__)
+        return other
+
+    def to_space(self, coordinates: Gen) -> Gen:
+        flat, n = list(self.basis * coordinates), self.field.degree
+        return pari([self.field.element(pari(flat[i * n : i * n + n]).Col()) for i in range(3)]).Col()
+
+    def from_space(self, x: Gen) -> Gen:
+        return self.basis.matsolve(flattened(self.field, x))
+
+    def map_to(self, source: Model, images: Gen) -> Gen:
+        """The 3 × 3 matrix over the field of a map that sends this basis to `images` in `source`."""
+        return from_columns([source.to_space(images * self.from_space(e)) for e in pari.matid(3)])
+
+    def pseudo_basis(self, basis: Gen) -> tuple[Gen, list[Gen]]:
+        """A pseudo-basis of short vectors for the lattice with this reduced Z-basis.
+
+        It has unit ideals where that is possible, and is the Z-basis itself over Q.
+        """
+        field = self.field
+        vectors = [self.to_space(x) for x in basis]
+        frame = from_columns([vectors[i - 1] for i in from_columns(vectors).matindexrank()[1]])
+        inverse = frame**-1
+        hermite, ideals = pseudo_basis(field, [inverse * x for x in vectors], [1] * len(vectors))
+        scaled = [_without_generator(field, ideal) for ideal in ideals]
+        return frame * hermite * pari.matdiagonal([x for x, _ in scaled]), [a for _, a in scaled]
+
+
+def _without_generator(field: BaseField, ideal: Gen) -> tuple[Gen, Gen]:
+    """An element and an ideal with this product; the ideal is 1 if it can be."""
+    generator = field.generator(ideal)
+    if generator is None:
+        generator = ideal.content()
+    return generator, field.nf.idealdiv(ideal, generator)
+
+
+def flattened(field: BaseField, x: Gen) -> Gen:
+    return pari([c for entry in x for c in field.coordinates(entry)]).Col()
+
+
+def _stored_model(lattice: PseudoLattice, scale: Any, vectors: list[list[Any]]) -> Model:
+    field = lattice.field
+    basis = from_columns([flattened(field, map(field.from_sage, x)) for x in vectors])
+    return Model(lattice, field.from_sage(scale), basis)

@@ -1,0 +1,53 @@
+"""Neighbour tables: all that the layers above know about neighbours."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic.pari_tools import Array
+from ..kernel.classes import signed_rows
+
+
+class NeighbourTable(NamedTuple):
+    """Row r is starts[r]:ends[r] of the other arrays, which count the neighbours by their class
+    and their sign bits. Bit t is the radical character at prime t of the level."""
+
+    starts: Array
+    ends: Array
+    targets: Array
+    bits: Array
+    counts: Array
+
+    def signed(self, rows: Array, columns: Array, character: int) -> tuple[Array, Array, Array]:
+        """CSR arrays for a character given as a mask. `columns` maps classes to columns or to -1."""
+        return signed_rows(self, rows, columns, character)
+
+    def entries(self) -> tuple[Array, Array]:
+        """The row and the position of every entry."""
+        lengths = self.ends - self.starts
+        rows = np.repeat(np.arange(len(lengths)), lengths)
+        return rows, np.arange(len(rows)) + (self.ends - np.cumsum(lengths))[rows]
+
+
+class Isometries(NamedTuple):
+    """Maps between classes, one by one.
+
+    The rows of matrices[i] are the images of the basis of class targets[i], in the coordinates of
+    class sources[i], times one constant for the whole list.
+    """
+
+    sources: Array
+    targets: Array
+    bits: Array
+    matrices: Array
+
+
+def signs(bits: Array, character: int) -> Array:
+    """The value of a character on each set of sign bits."""
+    parity = np.zeros(len(bits), dtype=np.int64)
+    for t in range(character.bit_length()):
+        if character >> t & 1:
+            parity ^= bits.astype(np.int64) >> t & 1
+    return 1 - 2 * parity

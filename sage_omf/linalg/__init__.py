@@ -1,0 +1,1 @@
+"""Splitting a family of commuting sparse operators. Nothing here knows of lattices."""

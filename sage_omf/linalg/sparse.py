@@ -1,0 +1,169 @@
+"""Exact sparse rational matrices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sage.matrix.matrix_space import MatrixSpace
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from scipy.sparse import csr_array
+
+from ..arithmetic.limits import require_dense, require_memory
+from ..arithmetic.pari_tools import Array, integer_array
+from ..kernel.modular import Operator
+
+
+def largest(entries: Array) -> int:
+    return max(int(entries.max()), -int(entries.min())) if entries.size else 0
+
+
+def scaled(entries: Array, factor: int) -> Array:
+    """The exact product, in Python integers if 64 bits might not do."""
+    if factor == 1:
+        return entries
+    fits = entries.dtype != object and max(largest(entries), 1) * abs(factor) < 2**62
+    return entries * factor if fits else entries.astype(object) * factor
+
+
+def to_array(matrix: Any) -> tuple[Array, int]:
+    """The numerators and the common denominator of a Sage matrix."""
+    denominator = matrix.denominator()
+    whole = (matrix * denominator).change_ring(ZZ) if matrix.base_ring() is QQ else matrix
+    entries = integer_array(list(map(int, whole.list())))
+    return entries.reshape(matrix.nrows(), matrix.ncols()), int(denominator)
+
+
+def from_array(entries: Array) -> Any:
+    return MatrixSpace(ZZ, *entries.shape)(entries.ravel().tolist())
+
+
+class SparseMatrix:
+    """CSR arrays of numerators, in 64 bits or as Python integers, over one denominator."""
+
+    def __init__(
+        self, starts: Array, indices: Array, data: Array, columns: int, denominator: int = 1
+    ) -> None:
+        self.starts, self.indices, self.data = starts, indices, data
+        self.rows, self.columns, self.denominator = len(starts) - 1, columns, denominator
+
+    @classmethod
+    def from_entries(
+        cls, shape: tuple[int, int], parts: Sequence[tuple[Array, Array, Array, int]]
+    ) -> SparseMatrix:
+        """The sum of parts (rows, columns, numerators, denominator), where places may repeat."""
+        empty = np.zeros(0, dtype=np.int64)
+        denominator = math.lcm(*(part[3] for part in parts))
+        places = np.concatenate([empty, *(i.astype(np.int64) * shape[1] + j for i, j, _, _ in parts)])
+        data = np.concatenate([empty, *(scaled(x, denominator // d) for _, _, x, d in parts)])
+        order = np.argsort(places, kind="stable")
+        places, data = places[order], data[order]
+        firsts = np.flatnonzero(np.diff(places, prepend=-1))
+        if len(firsts) < len(places):
+            if data.dtype != object and largest(data) * len(data) >= 2**62:
+                data = data.astype(object)
+            places, data = places[firsts], np.add.reduceat(data, firsts)
+        kept = data != 0
+        rows, columns = np.divmod(places[kept], max(shape[1], 1))
+        starts = np.searchsorted(rows, np.arange(shape[0] + 1))
+        return cls(starts, columns, data[kept], shape[1], denominator)
+
+    @classmethod
+    def from_sage(cls, matrix: Any) -> SparseMatrix:
+        return cls.from_entries(matrix.dimensions(), [block_entries(0, 0, matrix)])
+
+    @classmethod
+    def from_scipy(cls, array: Any) -> SparseMatrix:
+        return cls(array.indptr, array.indices, array.data, array.shape[1])
+
+    @classmethod
+    def diagonal(cls, entries: Array, denominator: int = 1) -> SparseMatrix:
+        places = np.arange(len(entries) + 1)
+        return cls(places, places[:-1], entries, len(entries), denominator)
+
+    @classmethod
+    def side_by_side(cls, rows: int, matrices: Sequence[SparseMatrix]) -> SparseMatrix:
+        offsets = np.cumsum([0, *(matrix.columns for matrix in matrices)]).tolist()
+        parts = [matrix.entries(offset) for matrix, offset in zip(matrices, offsets)]
+        return cls.from_entries((rows, offsets[-1]), parts)
+
+    def entries(self, offset: int = 0) -> tuple[Array, Array, Array, int]:
+        rows = np.repeat(np.arange(self.rows), np.diff(self.starts))
+        return rows, self.indices.astype(np.int64) + offset, self.data, self.denominator
+
+    def transpose(self) -> SparseMatrix:
+        rows, columns, *values = self.entries()
+        return SparseMatrix.from_entries((self.columns, self.rows), [(columns, rows, *values)])
+
+    def plus(self, factor: int, other: SparseMatrix) -> SparseMatrix:
+        rows, columns, data, denominator = other.entries()
+        parts = [self.entries(), (rows, columns, scaled(data, factor), denominator)]
+        return SparseMatrix.from_entries((self.rows, self.columns), parts)
+
+    @cached_property
+    def _row_norm(self) -> int:
+        """At least the sum of the absolute numerators of each row."""
+        return largest(self.data) * int(np.diff(self.starts).max(initial=0))
+
+    def times(self, vectors: Array) -> Array:
+        """The numerators of the product with an integer column vector, or with several columns."""
+        fits = vectors.dtype != object and self._row_norm * largest(vectors) < 2**63
+        kind = np.int64 if fits and self.data.dtype != object else object
+        result = np.zeros((self.rows, *vectors.shape[1:]), dtype=kind)
+        filled = np.flatnonzero(np.diff(self.starts))
+        if len(filled):
+            terms = (vectors.astype(kind, copy=False)[self.indices].T * self.data.astype(kind)).T
+            result[filled] = np.add.reduceat(terms, self.starts[filled])
+        return result
+
+    def modulo(self, q: int) -> Operator:
+        """Raises ZeroDivisionError if q divides the denominator."""
+        if self.denominator % q == 0:
+            raise ZeroDivisionError(f"{q} divides a denominator")
+        data = self.data
+        if data.dtype == object or self.denominator != 1:
+            data = (data % q).astype(np.int64) * pow(self.denominator, -1, q)
+        return Operator(self.starts, self.indices, data, self.columns, q)
+
+    def to_scipy(self) -> Any:
+        if self.denominator != 1:
+            raise ArithmeticError("the matrix is not integral")
+        small = max(len(self.data), self.columns) < 2**31
+        starts = self.starts.astype(np.int32 if small else np.int64, copy=False)
+        data = self.data.astype(np.int64, copy=False)
+        indices = self.indices.astype(starts.dtype, copy=False)
+        return csr_array((data, indices, starts), shape=(self.rows, self.columns))
+
+    def to_sage(self, sparse: bool = False) -> Any:
+        rows, columns, data, _ = self.entries()
+        if sparse:
+            what = f"a Sage matrix with {len(data)} non-zero entries"
+            require_memory(350 * len(data), what, "use hecke_array, or ")
+            entries = dict(zip(zip(rows.tolist(), columns.tolist()), data.tolist()))
+            whole = MatrixSpace(QQ, self.rows, self.columns, sparse=True)(entries)
+        else:
+            require_dense(self.rows, self.columns)
+            dense = np.zeros((self.rows, self.columns), dtype=data.dtype)
+            dense[rows, columns] = data
+            whole = from_array(dense).change_ring(QQ)
+        return whole if self.denominator == 1 else whole / self.denominator
+
+
+def block_entries(row: int | Array, column: int, matrix: Any) -> tuple[Array, Array, Array, int]:
+    """A Sage matrix as a part for from_entries, from its first row or all its rows, and its first column."""
+    data, denominator = to_array(matrix)
+    rows, columns = np.nonzero(data)
+    placed = row[rows] if isinstance(row, np.ndarray) else rows + row
+    return placed, columns + column, data[rows, columns], denominator
+
+
+def checked_product(left: Any, right: Any) -> Any:
+    """Of two scipy arrays of 64-bit integers, which would wrap around silently."""
+    longest = int(np.diff(left.indptr).max(initial=0))
+    if largest(left.data) * largest(right.data) * longest >= 2**62:
+        raise OverflowError("the entries may not fit in 64 bits; use hecke_matrix")
+    return left @ right

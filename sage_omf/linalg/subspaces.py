@@ -1,0 +1,103 @@
+"""Subspaces of row vectors, and operators restricted to them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sage.matrix.constructor import matrix
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from ..kernel.modular import integer_kernel
+from .sparse import SparseMatrix, checked_product
+
+
+class Subspace:
+    """The whole space. In subclasses, `basis` times the transpose of `duals` is the identity."""
+
+    def __init__(self, dimension: int) -> None:
+        self.dimension = dimension
+
+    @cached_property
+    def basis(self) -> SparseMatrix:
+        return SparseMatrix.diagonal(np.ones(self.dimension, dtype=np.int64))
+
+    @cached_property
+    def duals(self) -> SparseMatrix:
+        return self.basis
+
+    def restricted_array(self, operator: SparseMatrix) -> Any:
+        """As a scipy array, for an integral operator and an integral basis."""
+        return operator.to_scipy()
+
+    def restricted_matrix(self, operator: SparseMatrix, step: int, sparse: bool) -> Any:
+        """Every step-th row, as a Sage matrix over QQ."""
+        whole = operator.to_sage(sparse)
+        return whole if step == 1 else whole[::step]
+
+
+class ProperSubspace(Subspace):
+    def __init__(self, basis: SparseMatrix, duals: SparseMatrix) -> None:
+        super().__init__(basis.rows)
+        self.basis, self.duals = basis, duals
+
+    def restricted_array(self, operator: SparseMatrix) -> Any:
+        images = checked_product(self.basis.to_scipy(), operator.to_scipy())
+        result = checked_product(images, self.duals.transpose().to_scipy())
+        result.sort_indices()
+        return result
+
+    def restricted_matrix(self, operator: SparseMatrix, step: int, sparse: bool) -> Any:
+        parts = operator, self.basis, self.duals
+        if step == 1 and all(part.denominator == 1 and part.data.dtype != object for part in parts):
+            try:
+                return SparseMatrix.from_scipy(self.restricted_array(operator)).to_sage(sparse)
+            except OverflowError:
+                pass
+        basis, duals = self._dense
+        return basis[::step] * (operator.to_sage() * duals)
+
+    @cached_property
+    def _dense(self) -> tuple[Any, Any]:
+        return self.basis.to_sage(), self.duals.transpose().to_sage()
+
+
+def _unit_vectors(positions: list[int], size: int) -> SparseMatrix:
+    ones = np.ones(len(positions), dtype=np.int64)
+    return SparseMatrix(np.arange(len(positions) + 1), np.array(positions, dtype=np.int64), ones, size)
+
+
+def left_kernel(conditions: SparseMatrix, integral: bool) -> Subspace:
+    """If integral, with a sparse basis of all its integer vectors.
+
+    Otherwise the basis is in echelon form from the right. Then blocks of coordinates that stand for
+    the elements of a number field stay blocks.
+    """
+    if len(conditions.data) == 0:
+        return Subspace(conditions.rows)
+    size = conditions.rows
+    if integral:
+        parts = integer_kernel(conditions.starts, conditions.indices, conditions.data, conditions.columns)
+        return ProperSubspace(*(SparseMatrix(*part, size) for part in parts))
+    echelon = conditions.transpose().to_sage().echelon_form()
+    pivots = echelon.pivots()
+    free = sorted(set(range(size)) - set(pivots))
+    tails = SparseMatrix.from_sage(echelon.matrix_from_rows_and_columns(range(len(pivots)), free))
+    rows, columns, data, denominator = tails.entries()
+    duals = _unit_vectors(free, size)
+    parts_of_basis = [duals.entries(), (columns, np.array(pivots)[rows], -data, denominator)]
+    return ProperSubspace(SparseMatrix.from_entries((len(free), size), parts_of_basis), duals)
+
+
+def row_span(generators: Any, integral: bool) -> Subspace:
+    """Of the rows of a Sage matrix, with a basis as in left_kernel."""
+    echelon = generators.change_ring(QQ).echelon_form()
+    pivots = list(echelon.pivots())
+    basis = echelon[: len(pivots)]
+    if not integral or basis.denominator() == 1:
+        return ProperSubspace(SparseMatrix.from_sage(basis), _unit_vectors(pivots, basis.ncols()))
+    basis = matrix(ZZ, basis * basis.denominator()).saturation().LLL()
+    transform = basis.transpose().echelon_form(transformation=True)[1]
+    return ProperSubspace(SparseMatrix.from_sage(basis), SparseMatrix.from_sage(transform[: len(pivots)]))

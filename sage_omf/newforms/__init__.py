@@ -1,0 +1,1 @@
+"""Spaces of newforms, newforms and their L-series."""

@@ -1,0 +1,252 @@
+"""Spaces of newforms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+from sage.misc.latex import latex
+
+from ..arithmetic.fields import base_field
+from ..arithmetic.ideals import integral_ideal
+from ..arithmetic.inputs import checked_integer, checked_signs, checked_weight
+from ..arithmetic.primes import Prime
+from ..forms.component import Component
+from ..forms.eigenform import in_canonical_order
+from ..forms.hecke_module import HeckeModule
+from ..forms.weights import weight_of
+from ..lattices.ternary_lattice import TernaryLattice
+from .levels import Level, Signs, require_room, shared_level, uses_modular_symbols
+from .newform import Newform
+
+
+class NewformSpace(HeckeModule):
+    """The new cusp forms of trivial central character over a totally real field.
+
+    - ``field``: QQ or a totally real number field.
+    - ``level``: an integer, element, ideal or ``Factorization``.
+    - ``weight``: an even integer, or a list of them in the order of ``field.real_embeddings()``.
+    - ``signs``: ``{prime: 1 or -1}``, the classical Atkin-Lehner eigenvalues at some primes of the level.
+
+    EXAMPLES::
+
+        >>> F = NumberField(x**2 - x - 1, "w"); w = F.gen()
+        >>> S = NewformSpace(F, 5*w - 2); S
+        Newform space of level (31, w + 12) and weight 2 over Number Field in w with defining polynomial x^2 - x - 1
+        >>> f, = S.newforms(); f.eigenvalue(F.ideal(2))
+        -3
+        >>> NewformSpace(QQ, 210, signs={2: 1}).dimension()
+        2
+    """
+
+    def __init__(self, field: Any, level: Any, weight: Any = 2, signs: Any = None) -> None:
+        base = base_field(field)
+        ideal = integral_ideal(base, level, "the level")
+        weights, chosen = checked_weight(base, weight), checked_signs(ideal, signs)
+        require_room(ideal, weights)
+        self._set_up(shared_level(ideal, weight_of(base, weights)), chosen)
+
+    def _set_up(self, shared: Level, signs: dict[Prime, int]) -> None:
+        self._shared, self._signs = shared, signs
+        HeckeModule.__init__(self, shared.level, shared.weight)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return space_of_level, (self._shared, self._signs)
+
+    def _key(self) -> tuple[Any, ...]:
+        return (self._level, self._weight.weights), tuple(self._signs.items())
+
+    def _repr_(self) -> str:
+        signs = f" with signs {self._signs}" if self._signs else ""
+        method = ", by modular symbols" if uses_modular_symbols(self._level) else ""
+        return (
+            f"Newform space of level {self._level} and weight {self._weight}{signs} "
+            f"over {self.base_field()}{method}"
+        )
+
+    def _latex_(self) -> str:
+        marks = {1: "+", -1: "-", None: r"\pm"}
+        signs = ",".join(marks[self._signs.get(q)] for q in self._level.primes) if self._signs else ""
+        return rf"S_{{{self._weight}}}^{{\mathrm{{new}}}}({latex(self.level())})" + (
+            f"^{{{signs}}}" if signs else ""
+        )
+
+    @cached_property
+    def _sign_vectors(self) -> list[Signs]:
+        choices = ((self._signs[q],) if q in self._signs else (1, -1) for q in self._level.primes)
+        return list(product(*choices))
+
+    @cached_property
+    def _components(self) -> Sequence[Component]:
+        return [self._shared.component(signs) for signs in self._sign_vectors]
+
+    def ambient_module(self) -> NewformSpace:
+        """The space of the same level and weight with all signs.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37, signs={37: 1}).ambient_module()
+            Newform space of level 37 and weight 2 over Rational Field
+        """
+        return space_of_level(self._shared, {})
+
+    def signs(self) -> dict[Any, int]:
+        """The signs that were fixed.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 14, signs={7: -1}).signs()
+            {7: -1}
+        """
+        return {prime.sage: sign for prime, sign in self._signs.items()}
+
+    def algorithm(self) -> str:
+        """How the space is computed. Square levels over Q are outside the paper's method.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).algorithm(), NewformSpace(QQ, 36).algorithm()
+            ('ternary lattices', 'modular symbols')
+        """
+        return "modular symbols" if uses_modular_symbols(self._level) else "ternary lattices"
+
+    def lattice(self) -> TernaryLattice:
+        """The lattice on whose genus the space is computed.
+
+        EXAMPLES::
+
+            >>> len(NewformSpace(QQ, 389).lattice().genus())
+            22
+        """
+        return TernaryLattice._of_class_set(self._shared.genus.classes)
+
+    def sign_spaces(self) -> dict[Signs, NewformSpace]:
+        """The subspace of each sign vector, with primes in the order of the level's factorization.
+
+        They share one genus and one computation of neighbours. Their bases, in this order, are
+        the basis of this space.
+
+        EXAMPLES::
+
+            >>> {signs: S.dimension() for signs, S in NewformSpace(QQ, 26).sign_spaces().items()}
+            {(1, 1): 0, (1, -1): 1, (-1, 1): 1, (-1, -1): 0}
+        """
+        return {
+            signs: space_of_level(self._shared, dict(zip(self._level.primes, signs)))
+            for signs in self._sign_vectors
+        }
+
+    def newforms(self, max_degree: Any = None) -> list[Newform]:
+        """One form for each Galois orbit, ordered by degree and then by traces, as in the LMFDB.
+
+        With ``max_degree``, only the forms whose eigenvalues have at most that degree over Q. The
+        larger orbits are then not computed.
+
+        EXAMPLES::
+
+            >>> [f.degree() for f in NewformSpace(QQ, 389).newforms(max_degree=3)]
+            [1, 2, 3]
+        """
+        degree = None if max_degree is None else checked_integer(max_degree, "max_degree", 0)
+        return in_canonical_order(self._shared.newforms(self._sign_vectors, degree))
+
+    def rational_newforms(self) -> list[Newform]:
+        """The forms with rational eigenvalues. There are none unless the weight is parallel.
+
+        The search is randomized with a fixed seed, and misses a form with probability below 2^-60.
+        Every form returned is checked exactly.
+
+        EXAMPLES::
+
+            >>> [f.eigenvalue(2) for f in NewformSpace(QQ, 37).rational_newforms()]
+            [-2, 0]
+        """
+        return self.newforms(max_degree=1)
+
+    def decomposition(self) -> list[SimpleSubmodule]:
+        """The simple submodules, in the order of ``newforms()``.
+
+        EXAMPLES::
+
+            >>> [M.hecke_polynomial(2) for M in NewformSpace(QQ, 67).decomposition()]
+            [x - 2, x^2 + 3*x + 1, x^2 + x - 1]
+        """
+        return [SimpleSubmodule(form) for form in self.newforms()]
+
+
+def space_of_level(shared: Level, signs: dict[Prime, int]) -> NewformSpace:
+    space = NewformSpace.__new__(NewformSpace)
+    space._set_up(shared, signs)
+    return space
+
+
+class SimpleSubmodule(HeckeModule):
+    """The span of the conjugates of one newform.
+
+    EXAMPLES::
+
+        >>> NewformSpace(QQ, 67).decomposition()[1]
+        Simple submodule of dimension 2 of Newform space of level 67 and weight 2 over Rational Field
+    """
+
+    def __init__(self, form: Newform) -> None:
+        self._form = form
+        HeckeModule.__init__(self, form._level, form._weight)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SimpleSubmodule, (self._form,)
+
+    def _key(self) -> tuple[Any, ...]:
+        return (self._level, self._weight.weights), self._form
+
+    def _repr_(self) -> str:
+        return f"Simple submodule of dimension {self.dimension()} of {self.ambient_module()}"
+
+    def _latex_(self) -> str:
+        return rf"V_{{{self.dimension()}}} \subseteq {latex(self.ambient_module())}"
+
+    @cached_property
+    def _components(self) -> Sequence[Component]:
+        return [self._form._span()]
+
+    def dimension(self) -> Any:
+        """The dimension over the base ring.
+
+        EXAMPLES::
+
+            >>> [M.dimension() for M in NewformSpace(QQ, 67).decomposition()]
+            [1, 2, 2]
+        """
+        return self._form.degree() // self._weight.coefficients.degree
+
+    def ambient_module(self) -> NewformSpace:
+        """The whole space of newforms.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 67).decomposition()[0].ambient_module().dimension()
+            5
+        """
+        return space_of_level(self._form._shared, {})
+
+    def newform(self) -> Newform:
+        """The form that the module belongs to.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 67).decomposition()[0].newform().eigenvalue(2)
+            2
+        """
+        return self._form
+
+    def newforms(self) -> list[Newform]:
+        """The list of that one form.
+
+        EXAMPLES::
+
+            >>> len(NewformSpace(QQ, 67).decomposition()[0].newforms())
+            1
+        """
+        return [self._form]
