@@ -12,16 +12,20 @@ from .forms.orthogonal import OrthogonalModularForms
 from .lattices.ternary_lattice import TernaryLattice
 from .newforms.levels import clear_caches
 from .newforms.space import NewformSpace
+from .tables.stored import NewformTable
+from .tables.sweep import compute_table
 
 __all__ = [
     "LimitError",
     "NewformSpace",
+    "NewformTable",
     "OrderIsomorphism",
     "OrthogonalModularForms",
     "ParityFactorization",
     "PseudoBasisOrder",
     "TernaryLattice",
     "clear_caches",
+    "compute_table",
     "even_clifford_map",
     "even_clifford_order",
     "exterior_form",

@@ -55,6 +55,7 @@ def narrow_classes(field: BaseField) -> SquareClasses:
     return SquareClasses(field, field.unit_ideal)
 
 
+@lru_cache(maxsize=16)
 def log_zeta_estimate(field: BaseField) -> float:
     """About log |ζ_F(-1)|, by the functional equation and a short Euler product."""
     at_two = -sum(math.log1p(-(prime.norm**-2)) for prime in field.primes_below(30))
@@ -70,7 +71,7 @@ def zeta_at_minus_one(field: BaseField) -> Fraction:
         power = p
         while 2 * n % (power - power // p) == 0:
             multiple, power = multiple * p, power * p
-    bits = int(log_zeta_estimate(field) / math.log(2)) + multiple.bit_length() + 24
+    bits = int(log_zeta_estimate(field) / math.log(2)) + multiple.bit_length() + 40
     scaled = abs(pari.lfun(field.nf, -1, precision=bits).real()) * multiple
     if abs(scaled - scaled.round()) > 1e-4:
         raise ArithmeticError(f"PARI's value of ζ(-1) for {field.sage} is not precise enough")

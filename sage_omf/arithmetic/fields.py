@@ -103,6 +103,13 @@ class BaseField:
             logarithm, generator = self.bnf.bnfisprincipal(ideal, 3)
         return self.element(generator) if logarithm == 0 else None
 
+    def without_generator(self, ideal: Gen) -> tuple[Gen, Gen]:
+        """An element and an ideal with this product; the ideal is 1 if it can be."""
+        generator = self.generator(ideal)
+        if generator is None:
+            generator = ideal.content()
+        return generator, self.nf.idealdiv(ideal, generator)
+
     @cached_property
     def reduced_presentation(self) -> tuple[Gen, Gen]:
         """The field's polynomial in the LMFDB, and its root here. Labels depend on both."""

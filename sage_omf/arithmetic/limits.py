@@ -22,7 +22,7 @@ class LimitError(MemoryError, ValueError):
         >>> NewformSpace(QQ, 10**18 + 3).dimension()
         Traceback (most recent call last):
         ...
-        sage_omf.arithmetic.limits.LimitError: a genus of about 4.2e+16 classes needs about ...
+        sage_omf.arithmetic.limits.LimitError: a genus of about 4.1e+16 classes needs about ...
     """
 
 
@@ -69,7 +69,7 @@ def require_memory(size: float, what: str, advice: str = "") -> None:
     limit, remedy = memory_limit()
     if size > limit:
         raise LimitError(
-            f"{what} needs about {_readable(min(size, 1e300))} of memory, and the limit is "
+            f"{what} needs about {_readable(float(min(size, 1e300)))} of memory, and the limit is "
             f"{_readable(limit)}; {advice}{remedy}"
         )
 

@@ -75,7 +75,8 @@ class PseudoBasisOrder(SageObject):
         hermite = [fractional_ideal(field, a, "a coefficient ideal") for a in ideals]
         if len(generators) > 4 or generators[0] != 1:
             basis, hermite = pseudo_basis(field, [[field.from_sage(c) for c in row] for row in rows], hermite)
-            generators = [algebra([field.to_sage(c) for c in column]) for column in basis]
+            scalars, hermite = map(list, zip(*map(field.without_generator, hermite)))
+            generators = [algebra([field.to_sage(s * c) for c in x]) for s, x in zip(scalars, basis)]
         self._field, self._algebra = field, algebra
         self._elements, self._ideals = generators, [field.ideal_to_sage(a) for a in hermite]
         self._require_ring()

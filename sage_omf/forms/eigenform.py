@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from sage.libs.pari import pari
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
@@ -80,19 +81,28 @@ class Eigenform(SageObject):
         for prime, value in zip(primes, rows.times(self._orbit.vector).tolist()):
             self._values[prime] = value, rows.denominator
 
-    def _at_prime(self, prime: Prime) -> Any:
-        value = self._values[prime]
-        if self._orbit.degree > 1:
-            return self._hecke_field.element(value)
-        quotient, rest = divmod(value[0][0], value[1] * int(self._orbit.seed[self._position]))
+    def _integer_value(self, prime: Prime) -> int:
+        """For a rational form."""
+        if prime in self._level.exponents:
+            return self._component.eigenvalue_at_level(prime)
+        (numerator,), denominator = self._values[prime]
+        quotient, rest = divmod(numerator, denominator * self._orbit.seed.item(self._position))
         if rest:
             raise ArithmeticError(f"the eigenvalue at {prime} is not an integer")
-        return QQ(quotient)
+        return quotient
 
     def _value(self, prime: Prime) -> Any:
+        if self._orbit.degree == 1:
+            return Rational(self._integer_value(prime))
         if prime in self._level.exponents:
-            return self.hecke_eigenvalue_field()(self._component.eigenvalue_at_level(prime))
-        return self._at_prime(prime)
+            return self._hecke_field.sage(self._component.eigenvalue_at_level(prime))
+        return self._hecke_field.element(self._values[prime])
+
+    def _compact_value(self, prime: Prime) -> Compact:
+        if prime not in self._level.exponents:
+            return self._values[prime]
+        factor = self._component.eigenvalue_at_level(prime)
+        return [factor * c for c in self._orbit.vector[self._position].tolist()], 1
 
     def _multiplicative(self, n: FactoredIdeal, at_prime: Callable[[Prime], Any], one: Any) -> Any:
         self._compute(n.primes)
@@ -118,7 +128,7 @@ class Eigenform(SageObject):
             [-2, 2, 1, 18]
         """
         one = self.hecke_eigenvalue_field().one()
-        return self._multiplicative(self._index(n), self._at_prime, one)
+        return self._multiplicative(self._index(n), self._value, one)
 
     def _primes_below(self, bound: Any) -> list[Prime]:
         bound = checked_integer(bound, "the bound", 0)
@@ -153,7 +163,7 @@ class Eigenform(SageObject):
         """
         index, degree = self._index(n), self._orbit.degree
         if degree == 1:
-            return ZZ(self._multiplicative(index, self._at_prime, QQ.one()))
+            return ZZ(self._multiplicative(index, self._value, QQ.one()))
         # This exceeds twice the trace even for Eisenstein series.
         q = max(2 * degree * index.norm ** (self._weight.largest + 1), 2**61)
         q = 1 << q.bit_length()

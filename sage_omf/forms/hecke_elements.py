@@ -35,6 +35,16 @@ class HeckeModuleElement(ModuleElement):
         """
         return self._coordinates
 
+    def monomial_coefficients(self, copy: bool = True) -> dict[int, Any]:
+        """The non-zero coordinates by their index.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).gen(1).monomial_coefficients()
+            {1: 1}
+        """
+        return dict(self._coordinates.dict())
+
     def _vector_(self, ring: Any = None) -> Any:
         return self._coordinates if ring is None else self._coordinates.change_ring(ring)
 

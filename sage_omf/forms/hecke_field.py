@@ -60,6 +60,14 @@ class HeckeField:
             return self.sage(polynomial)
         return self.sage(polynomial(self.sage(self._presentation[1])))
 
+    def short_form(self, values: Sequence[Compact]) -> tuple[Any, list[Any], Any]:
+        """The field's polynomial, then polynomials in its root and one that divides them all."""
+        if self.degree > LARGEST_POLISHED:
+            numerators = [RATIONAL_POLYNOMIALS(list(c)) / denominator for c, denominator in values]
+            return self._polynomial, numerators, self._divisor
+        elements = [RATIONAL_POLYNOMIALS(self.element(value).list()) for value in values]
+        return self._presentation[0], elements, RATIONAL_POLYNOMIALS.one()
+
     def residue(self, value: Compact, q: int) -> Gen:
         """Modulo a prime, as a polmod. Raises ZeroDivisionError for the few primes where that fails."""
         one = pari.Mod(1, q)

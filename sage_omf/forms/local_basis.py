@@ -96,12 +96,13 @@ class LocalBasis:
         number = min(math.comb(weight.total_degree + 3, 3) + 4 * weight.dimension, 400)
         generators = np.vstack([self.points, small_points(self.points.shape[1], number)])
         pairings = self.pairings(generators)
-        inverse = from_columns(pairings[:e]) ** -1
-        span = from_columns(pairings).mathnf(4 if e > 8 else 0)
-        span = span[0] if e > 8 else span
-        span *= (span.mattranspose() * inverse * span).qflllgram()
-        combinations = span.mattranspose() * inverse
+        gram = from_columns(pairings[:e])
+        coordinates = gram.matsolve(from_columns(pairings[e:]))
+        denominator = coordinates.denominator(1)
+        span = (coordinates * denominator).mathnfmodid(denominator) / denominator
+        span *= (span.mattranspose() * gram * span).qflllgram()
+        rows = span.mattranspose()
         self.combinations, self.gram, self.solver = (
-            matrix(QQ, e, e, [x for column in m.mattranspose() for x in column])
-            for m in (combinations, combinations * span, span.mattranspose() ** -1)
+            matrix(QQ, e, e, [x for row in m.mattranspose() for x in row])
+            for m in (rows, rows * gram * span, (rows * gram) ** -1)
         )

@@ -36,7 +36,7 @@ class FunctionOnGenus:
 
             >>> M = OrthogonalModularForms(TernaryLattice(TernaryQF([1, 1, 3, 0, 1, 0])))
             >>> M.cuspidal_subspace().eigenforms()[0].theta_series(6)
-            -q + q^2 + ... + O(q^6)
+            -q + 2*q^2 - q^3 + 3*q^5 + O(q^6)
         """
         return theta_series(self._module._forms, self._functional, prec)
 

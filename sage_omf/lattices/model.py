@@ -114,16 +114,8 @@ class Model:
         frame = from_columns([vectors[i - 1] for i in from_columns(vectors).matindexrank()[1]])
         inverse = frame**-1
         hermite, ideals = pseudo_basis(field, [inverse * x for x in vectors], [1] * len(vectors))
-        scaled = [_without_generator(field, ideal) for ideal in ideals]
+        scaled = [field.without_generator(ideal) for ideal in ideals]
         return frame * hermite * pari.matdiagonal([x for x, _ in scaled]), [a for _, a in scaled]
-
-
-def _without_generator(field: BaseField, ideal: Gen) -> tuple[Gen, Gen]:
-    """An element and an ideal with this product; the ideal is 1 if it can be."""
-    generator = field.generator(ideal)
-    if generator is None:
-        generator = ideal.content()
-    return generator, field.nf.idealdiv(ideal, generator)
 
 
 def flattened(field: BaseField, x: Gen) -> Gen:

@@ -21,6 +21,7 @@ from .small_orbits import small_subspaces
 from .sparse import SparseMatrix
 
 POLYNOMIALS = PolynomialRing(ZZ, "x")
+ADVICE = "ask for small orbits only, or "
 
 
 def _primitive(vector: Array) -> Array:
@@ -116,6 +117,8 @@ def _split(family: Family, dimension: int, vector: Callable[[Array], Array]) -> 
     """
     if dimension == 0:
         return []
+    # Horner's rule holds several vectors whose entries have a few bits for each dimension.
+    require_memory(4 * family.size * dimension, f"splitting a space of dimension {dimension}", ADVICE)
     random, primes = random_source(dimension), moduli()
     operator, bound = family.operator(0), family.bound(0)
     for index in count(1):

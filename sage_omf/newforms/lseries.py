@@ -17,6 +17,9 @@ from sage.structure.sage_object import SageObject
 from ..arithmetic.inputs import checked_integer
 from ..arithmetic.pari_tools import Gen
 
+# PARI loses a few bits in higher degree.
+GUARD_BITS = 12
+
 
 def dirichlet_coefficients(form: Any, count: int, convert: Callable[[Any], Any]) -> list[Any]:
     """For n = 1, ..., count, the sum of the converted eigenvalues at the ideals of norm n."""
@@ -28,10 +31,6 @@ def dirichlet_coefficients(form: Any, count: int, convert: Callable[[Any], Any])
         for n in range(1, count // q + 1):
             series[n * q] += value * series[n] - (0 if n % q else second * series[n // q])
     return series[1 : count + 1]
-
-
-class _MoreCoefficients(Exception):
-    pass
 
 
 class LSeries(SageObject):
@@ -138,18 +137,21 @@ class LSeries(SageObject):
         return self._lfun(lambda count: self._extended(int(count)))
 
     def _ask(self, question: Callable[[Gen], Gen]) -> Gen:
-        """Computes eigenvalues outside PARI's call, where Ctrl-C is not held back."""
+        """PARI holds Ctrl-C back while it calls Python, so eigenvalues are computed between calls.
 
-        def known(count: Gen) -> Gen:
-            if count > len(self._coefficients):
-                raise _MoreCoefficients(int(count))
-            return self._coefficients[: int(count)]
+        A run that wants more of them gets zeros, and is repeated.
+        """
+        wanted = [0]
+
+        def padded(count: Gen) -> Gen:
+            wanted.append(int(count))
+            return self._coefficients.Vec(int(count))
 
         while True:
-            try:
-                return question(self._lfun(known))
-            except _MoreCoefficients as request:
-                self._extended(request.args[0])
+            self._extended(max(*wanted, 1))
+            answer = question(self._lfun(padded))
+            if max(wanted) <= len(self._coefficients):
+                return answer
 
     def derivative(self, s: Any, order: Any = 1) -> Any:
         """A derivative at a complex number. It is real where s is.
@@ -160,7 +162,7 @@ class LSeries(SageObject):
             1.5186330
         """
         order, point = checked_integer(order, "the order", 0), _number(s, self._precision)
-        value = self._ask(lambda L: pari.lfun(L, point, order, precision=self._precision))
+        value = self._ask(lambda L: pari.lfun(L, point, order, precision=self._precision + GUARD_BITS))
         parts = [RealField(self._precision)(part) for part in (value.real(), value.imag())]
         return parts[0] if point.imag() == 0 else ComplexField(self._precision)(*parts)
 
@@ -175,7 +177,7 @@ class LSeries(SageObject):
             >>> NewformSpace(QQ, 389).rational_newforms()[0].lseries().analytic_rank()
             2
         """
-        return ZZ(self._ask(lambda L: pari.lfunorderzero(L, precision=self._precision)))
+        return ZZ(self._ask(lambda L: pari.lfunorderzero(L, precision=self._precision + GUARD_BITS)))
 
     def zeros(self, height: Any) -> list[Any]:
         """The imaginary parts, from 0 to the height, of the zeros found on the critical line.
@@ -186,7 +188,7 @@ class LSeries(SageObject):
             [6.3626139, 8.6035396]
         """
         limit = _number(height, self._precision).real()
-        found = self._ask(lambda L: pari.lfunzeros(L, limit, precision=self._precision))
+        found = self._ask(lambda L: pari.lfunzeros(L, limit, precision=self._precision + GUARD_BITS))
         return [RealField(self._precision)(zero) for zero in found]
 
     def check_functional_equation(self) -> Any:
@@ -197,7 +199,7 @@ class LSeries(SageObject):
             >>> NewformSpace(QQ, 5, 4).newforms()[0].lseries().check_functional_equation() < 1e-14
             True
         """
-        bits = self._ask(lambda L: pari.lfuncheckfeq(L, precision=self._precision))
+        bits = self._ask(lambda L: pari.lfuncheckfeq(L, precision=self._precision + GUARD_BITS))
         return RealField(self._precision)(2) ** int(bits)
 
 

@@ -17,6 +17,7 @@ from ..forms.ambient import Operators
 from ..forms.weights import Weight
 from ..linalg.sparse import SparseMatrix, block_entries
 from ..linalg.subspaces import row_span
+from .symbol_maps import atkin_lehner_matrix, new_cusp_symbols
 
 CACHED_OPERATORS = 32
 
@@ -42,7 +43,7 @@ class SymbolSpaces:
     def ambient(self) -> Any:
         from sage.modular.modsym.modsym import ModularSymbols
 
-        return ModularSymbols(self.level.norm, self.weight.largest, sign=1, use_cache=False)
+        return ModularSymbols(self.level.norm, self.weight.largest, sign=1)
 
     def hecke(self, p: int) -> Any:
         if p not in self._operators:
@@ -54,13 +55,18 @@ class SymbolSpaces:
             self._operators[p] = self.ambient._compute_hecke_matrix_prime(p).dense_matrix()
         return self._operators[p]
 
+    @cached_property
+    def _new(self) -> Any:
+        return new_cusp_symbols(self.ambient)
+
+    @cached_property
+    def _involutions(self) -> dict[Prime, Any]:
+        return {prime: atkin_lehner_matrix(self.ambient, prime.p**e) for prime, e in self.level}
+
     def with_signs(self, signs: dict[Prime, int]) -> SignedSymbols:
-        ambient, k = self.ambient, self.weight.largest
-        basis = ambient.cuspidal_submodule().new_submodule().free_module().basis_matrix()
+        ambient, k, basis = self.ambient, self.weight.largest, self._new
         for prime, sign in signs.items() if basis.nrows() else ():
-            q = prime.p ** self.level.exponents[prime]
-            involution = ambient.atkin_lehner_operator(q).matrix() / q ** (k // 2 - 1)
-            basis = (basis * involution - sign * basis).left_kernel().basis_matrix() * basis
+            basis = (basis * self._involutions[prime] - sign * basis).left_kernel().basis_matrix() * basis
         if basis.nrows() == 0:
             return SignedSymbols(self, basis, basis.transpose())
         # On the integral symbols the operators are integral.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.inputs import checked_integer
+from ..arithmetic.labels import newform_label
 from ..forms.ambient import AmbientForms
 from ..forms.component import Component
 from ..forms.eigenform import Eigenform, in_canonical_order
@@ -23,11 +25,6 @@ from .lseries import LSeries, dirichlet_coefficients
 
 if TYPE_CHECKING:
     from .levels import Level, Signs
-
-
-def orbit_letters(index: int) -> str:
-    """a, b, ..., z, ba, bb, ...: base 26, as in the LMFDB."""
-    return (orbit_letters(index // 26) if index >= 26 else "") + chr(ord("a") + index % 26)
 
 
 class Newform(Eigenform):
@@ -85,6 +82,20 @@ class Newform(Eigenform):
             rows = from_array(np.hstack([form._orbit.vector for form in others])).change_ring(QQ)
             rows = rows.left_kernel().basis_matrix()
         return component.within(row_span(rows, integral=self._weight.is_trivial))
+
+    def label(self) -> str:
+        """The label in the scheme of the LMFDB. It needs the forms of all signs up to this degree.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37, signs={37: -1}).newforms()[0].label()
+            '37.2.a.b'
+            >>> F = NumberField(x**2 - x - 1, "w")
+            >>> NewformSpace(F, 5*F.gen() - 2).newforms()[0].label()
+            '2.2.5.1-31.1-a'
+        """
+        index = self._number_among(list(product((1, -1), repeat=len(self._signs))))
+        return newform_label(self._level, self._weight.weights, index)
 
     def signs(self) -> dict[Any, int]:
         """The Atkin-Lehner eigenvalue at each prime of the level.

@@ -1,0 +1,50 @@
+"""Labels of fields and newforms, in the scheme of the LMFDB. Ideals have theirs in ideals.py."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from sage.libs.pari import pari
+
+from .fields import BaseField
+from .ideals import FactoredIdeal
+from .pari_tools import fixed_seed, integers
+
+GALOIS_GROUPS = {3: ("C3", "S3"), 4: ("C4", "V4", "D4", "A4", "S4")}
+LARGEST_SEARCHED = 10**6
+
+
+def _is_alone_with_its_discriminant(field: BaseField) -> bool:
+    if field.degree <= 2:
+        return True
+    if field.degree not in GALOIS_GROUPS or field.discriminant > LARGEST_SEARCHED:
+        return False
+    with fixed_seed():
+        groups = (pari(f'"{group}"') for group in GALOIS_GROUPS[field.degree])
+        return sum(len(pari.nflist(group, field.discriminant, 0)) for group in groups) == 1
+
+
+@lru_cache(maxsize=16)
+def field_label(field: BaseField) -> str:
+    """The last part is 1 where the field is known to be the only one of its discriminant.
+
+    Otherwise only the LMFDB knows its number, and the reduced polynomial stands there instead.
+    """
+    last = "1"
+    if not _is_alone_with_its_discriminant(field):
+        coefficients = integers(field.reduced_presentation[0].Vecrev())
+        last = "_".join(str(c).replace("-", "m") for c in coefficients)
+    return f"{field.degree}.{field.degree}.{field.discriminant}.{last}"
+
+
+def orbit_letters(index: int) -> str:
+    """a, b, ..., z, ba, bb, ...: the index in base 26."""
+    return (orbit_letters(index // 26) if index >= 26 else "") + chr(ord("a") + index % 26)
+
+
+def newform_label(level: FactoredIdeal, weights: tuple[int, ...], index: int) -> str:
+    """For the orbit with this index among all of its level and weight."""
+    if level.field.degree == 1:
+        return f"{level.norm}.{weights[0]}.a.{orbit_letters(index)}"
+    weight = [] if set(weights) == {2} else [".".join(map(str, weights))]
+    return "-".join([field_label(level.field), level.label(), *weight, orbit_letters(index)])

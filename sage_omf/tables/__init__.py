@@ -1,0 +1,1 @@
+"""Sweeps over levels, the store of their results, and the command line."""

@@ -1,0 +1,116 @@
+"""Newforms as plain data: what the store keeps, and the rows that are printed or exported.
+
+docs/tables.rst describes both. Polynomials are lists of strings, constant term first, because
+their coefficients may be fractions or have thousands of digits.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.fields import BaseField
+from ..arithmetic.ideals import FactoredIdeal
+from ..arithmetic.labels import field_label, newform_label
+from ..arithmetic.primes import Prime
+from ..newforms.space import NewformSpace
+
+Record = dict[str, Any]
+
+
+def coefficient_list(polynomial: Any) -> list[str]:
+    return [str(c) for c in polynomial.list()]
+
+
+def polynomial_of(coefficients: list[str], variable: str = "x") -> Any:
+    return QQ[variable]([QQ(c) for c in coefficients])
+
+
+def defining_polynomial(field: BaseField) -> list[str]:
+    return ["0", "1"] if field.degree == 1 else coefficient_list(field.sage.polynomial())
+
+
+def ideal_record(ideal: FactoredIdeal) -> Record:
+    generators = (str(QQ["w"](x.list())) for x in ideal.generators())
+    return {"label": ideal.label(), "generators": list(generators)}
+
+
+@lru_cache(maxsize=8192)
+def prime_record(field: BaseField, prime: Prime) -> Record:
+    return ideal_record(FactoredIdeal(field, [(prime, 1)]))
+
+
+def _eigenvalues(form: Any, bound: int) -> Record:
+    primes = form._primes_below(bound)
+    if form.degree() == 1:
+        return {"eigenvalues": [form._integer_value(prime) for prime in primes]}
+    polynomial, values, divisor = form._hecke_field.short_form([form._compact_value(q) for q in primes])
+    return {
+        "hecke_polynomial": coefficient_list(polynomial),
+        "eigenvalues": [coefficient_list(value) for value in values],
+        "divisor": coefficient_list(divisor),
+    }
+
+
+def form_records(
+    level: FactoredIdeal, weight: Any, bound: int, rational: bool, signs: Any = None
+) -> list[Record]:
+    """Labels count the forms of all signs, so those are all found even when `signs` selects some."""
+    chosen = NewformSpace(level.field.sage, level, weight, signs)
+    forms = chosen.ambient_module().newforms(1 if rational else None)
+    return [
+        {
+            "label": newform_label(level, chosen._weight.weights, index),
+            "position": index,
+            "degree": int(form.degree()),
+            "signs": list(form._signs),
+            "root_number": int(form.root_number()),
+            "bound": bound,
+            **_eigenvalues(form, bound),
+        }
+        for index, form in enumerate(forms)
+        if form._signs in chosen._sign_vectors
+    ]
+
+
+def level_record(level: FactoredIdeal) -> Record:
+    factors = [{**prime_record(level.field, prime), "exponent": e} for prime, e in level]
+    return {**ideal_record(level), "norm": level.norm, "primes": factors}
+
+
+def series_record(field: BaseField, weights: tuple[int, ...]) -> Record:
+    return {"field": field_label(field), "polynomial": defining_polynomial(field), "weight": list(weights)}
+
+
+def prime_records(field: BaseField, bound: int) -> list[Record]:
+    return [{**prime_record(field, prime), "norm": prime.norm} for prime in field.primes_below(bound)]
+
+
+COLUMNS = (
+    "label", "field", "field_polynomial", "level", "level_norm", "level_generators", "weight",
+    "degree", "level_primes", "level_prime_generators", "signs", "root_number", "hecke_polynomial",
+    "bound", "primes", "prime_generators", "eigenvalues", "eigenvalue_divisor",
+)  # fmt: skip
+
+
+def exported_row(series: Record, level: Record, primes: list[Record], form: Record) -> Record:
+    """`primes` may go on beyond the form's bound."""
+    values, own = form["eigenvalues"], primes[: len(form["eigenvalues"])]
+    if form["degree"] > 1:
+        values = [str(polynomial_of(value, "a")) for value in values]
+    entries = (
+        form["label"], series["field"], _text(tuple(series["polynomial"]), "w"),
+        level["label"], level["norm"], level["generators"], series["weight"], form["degree"],
+        [q["label"] for q in level["primes"]], [q["generators"] for q in level["primes"]],
+        form["signs"], form["root_number"], _text(tuple(form.get("hecke_polynomial", "01")), "a"),
+        form["bound"], [q["label"] for q in own], [q["generators"] for q in own],
+        values, _text(tuple(form.get("divisor", "1")), "a"),
+    )  # fmt: skip
+    return dict(zip(COLUMNS, entries, strict=True))
+
+
+@lru_cache(maxsize=8)
+def _text(coefficients: tuple[str, ...], variable: str) -> str:
+    return str(polynomial_of(list(coefficients), variable))
