@@ -90,8 +90,7 @@ def test_orbits_and_their_order_match_pari(level, weight):
     expansions = [pari.mfcoefs(f, 40)[1:] for f in pari.mfeigenbasis(mf)]
     degrees = [int(polynomial.poldegree()) for polynomial in pari.mffields(mf)]
     wanted = sorted(
-        [ZZ(a.trace() if a.type() == "t_POLMOD" else a * d) for a in series]
-        for series, d in zip(expansions, degrees)
+        [ZZ(a.trace() if a.type() == "t_POLMOD" else a * d) for a in series] for series, d in zip(expansions, degrees)
     )
     S = NewformSpace(QQ, level, weight)
     small = [[f.trace(n) for n in range(1, 41)] for f in S.newforms(max_degree=2)]

@@ -23,7 +23,15 @@ def signed_rows(classes, table, character):
 
 @pytest.mark.parametrize(
     ("F", "largest", "repeats"),
-    [(QQ, 900, 8), (GOLDEN, 400, 4), (NARROW_FOUR, 30, 3), (CUBIC, 200, 2), (QUARTIC, 130, 2), (QUINTIC, 45, 1), (SEXTIC, 45, 1)],
+    [
+        (QQ, 900, 8),
+        (GOLDEN, 400, 4),
+        (NARROW_FOUR, 30, 3),
+        (CUBIC, 200, 2),
+        (QUARTIC, 130, 2),
+        (QUINTIC, 45, 1),
+        (SEXTIC, 45, 1),
+    ],
     ids=name,
 )
 def test_engines_agree(F, largest, repeats):
@@ -56,7 +64,9 @@ def test_no_result_depends_on_lanes_or_threads(monkeypatch, variable, values):
     found = []
     for value in values:
         monkeypatch.setenv(variable, value)
-        found.append([results(QQ, 30030, [17, 211, 997]), results(QQ, 8 * 9 * 53, [11, 10007]), results(GOLDEN, 70, [3, 11])])
+        found.append(
+            [results(QQ, 30030, [17, 211, 997]), results(QQ, 8 * 9 * 53, [11, 10007]), results(GOLDEN, 70, [3, 11])]
+        )
     assert found[0][0][1] and all(other == found[0] for other in found)
 
 

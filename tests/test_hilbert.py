@@ -50,7 +50,9 @@ def test_quartic_level_where_magma_fails():
         assert p.norm() == 31 and roots and all(a * a <= 4 * 31 for a in roots)
 
 
-@pytest.mark.parametrize(("F", "level", "weight"), [(GOLDEN, 11, 2), (NARROW_TWO, 7, 4), (CUBIC, 5, 4), (GOLDEN, 1, 12)], ids=name)
+@pytest.mark.parametrize(
+    ("F", "level", "weight"), [(GOLDEN, 11, 2), (NARROW_TWO, 7, 4), (CUBIC, 5, 4), (GOLDEN, 1, 12)], ids=name
+)
 def test_base_change(F, level, weight):
     (f,) = NewformSpace(QQ, level, weight).rational_newforms()
 
@@ -71,7 +73,11 @@ def test_eigenvalues_count_points():
     assert [f.eigenvalue(p) for p in primes] == [curve.ellap(p.pari_prime()) for p in primes]
 
 
-@pytest.mark.parametrize(("F", "weight", "degree"), [(GOLDEN, [2, 6], 2), (NON_GALOIS_CUBIC, [2, 2, 6], 3), (NON_GALOIS_CUBIC, [2, 4, 6], 6)], ids=name)
+@pytest.mark.parametrize(
+    ("F", "weight", "degree"),
+    [(GOLDEN, [2, 6], 2), (NON_GALOIS_CUBIC, [2, 2, 6], 3), (NON_GALOIS_CUBIC, [2, 4, 6], 6)],
+    ids=name,
+)
 def test_forms_of_mixed_weight(F, weight, degree):
     S = NewformSpace(F, F.primes_above(5 if F is GOLDEN else 2)[-1], weight)
     p = F.primes_above(11 if F is GOLDEN else 7)[0]
@@ -88,7 +94,7 @@ def test_any_presentation_of_a_field():
         spaces = (NewformSpace(F, level, weight) for level, weight in ((6, 2), (7, 4)))
         return [(S.dimension(), S.hecke_polynomial(11), [f.label() for f in S.newforms()]) for S in spaces]
 
-    others = QuadraticField(5), field(4 * x**2 - 2 * x - 1), field(x**2 - QQ((5, 9))), field(x**2 - 500)
+    others = (QuadraticField(5), field(4 * x**2 - 2 * x - 1), field(x**2 - QQ((5, 9))), field(x**2 - 500))
     assert all(description(F) == description(GOLDEN) for F in others)
 
 
@@ -109,5 +115,3 @@ def test_a_field_of_degree_one_is_q():
         ours, plain = NewformSpace(F, F.ideal(level), weight), NewformSpace(QQ, level, weight)
         assert ours.hecke_matrix(F.ideal(3)) == plain.hecke_matrix(3)
         assert [f.q_expansion(9) for f in ours.newforms()] == [f.q_expansion(9) for f in plain.newforms()]
-
-

@@ -32,6 +32,7 @@ def reflection(L, v):
 
 def conway_mass(form):
     """Sage's own conway_mass() needs Maxima to simplify this product."""
+    form = form.scale_by_factor(2)
     primes = (2 * form.det()).prime_divisors()
     local = (float(form.conway_p_mass(p)) / float(form.conway_standard_p_mass(p)) for p in primes)
     return float(form.conway_standard_mass()) * math.prod(local)
@@ -46,7 +47,9 @@ def test_matrices_of_the_paper():
 
 def test_any_form_against_sage():
     random = Random(1)
-    special = [TernaryQF([a, b, c, 0, 0, 0]) for a, b, c in ((1, 1, 16), (1, 16, 64), (1, 9, 81), (2, 2, 4), (1, 48, 144))]
+    special = [
+        TernaryQF([a, b, c, 0, 0, 0]) for a, b, c in ((1, 1, 16), (1, 16, 64), (1, 9, 81), (2, 2, 4), (1, 48, 144))
+    ]
     for form in special + [random_form(random) for _ in range(60)]:
         L, quadratic = TernaryLattice(form), form.quadratic_form()
         G = L.genus()

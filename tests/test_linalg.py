@@ -70,7 +70,7 @@ class Planted:
     conditions, diagonal = (), None
 
     def __init__(self, fields, values, change):
-        self.blocks, self.values, self.change = [companion_matrix(f.list()) for f in fields], values, change
+        self.blocks, self.values, self.change = ([companion_matrix(f.list()) for f in fields], values, change)
         self.size = self.dimension = change.nrows()
 
     def matrix(self, index):

@@ -9,7 +9,19 @@ from sage.matrix.special import diagonal_matrix
 from sage.modular.quatalg.brandt import BrandtModule
 from sage.modules.free_module_element import vector
 from sage.quadratic_forms.ternary_qf import TernaryQF
-from support import CLASS_NUMBER_TWO, GOLDEN, NARROW_TWO, QQ, ZZ, classical_polynomials, good_primes, name, norm, random_level, x
+from support import (
+    CLASS_NUMBER_TWO,
+    GOLDEN,
+    NARROW_TWO,
+    QQ,
+    ZZ,
+    classical_polynomials,
+    good_primes,
+    name,
+    norm,
+    random_level,
+    x,
+)
 
 from sage_omf import NewformSpace, OrthogonalModularForms, TernaryLattice, lattice_of_level
 
@@ -57,14 +69,21 @@ def test_multiplicities_for_every_choice(N, weight):
                     )
                     wanted *= polynomial**count
             cusp = OrthogonalModularForms(L, weight, character).cuspidal_subspace()
-            new, old = cusp.new_subspace().hecke_polynomial(7), cusp.old_subspace().hecke_polynomial(7)
+            new, old = (cusp.new_subspace().hecke_polynomial(7), cusp.old_subspace().hecke_polynomial(7))
             assert cusp.hecke_polynomial(7) == wanted == new * old
             assert new == classical[N][signs][0]
 
 
 @pytest.mark.parametrize(
     ("F", "weight", "largest"),
-    [(QQ, 2, 400), (QQ, 6, 60), (CLASS_NUMBER_TWO, 2, 40), (NARROW_TWO, 2, 80), (NARROW_TWO, 4, 12), (GOLDEN, [2, 4], 40)],
+    [
+        (QQ, 2, 400),
+        (QQ, 6, 60),
+        (CLASS_NUMBER_TWO, 2, 40),
+        (NARROW_TWO, 2, 80),
+        (NARROW_TWO, 4, 12),
+        (GOLDEN, [2, 4], 40),
+    ],
     ids=name,
 )
 def test_operators_commute_and_are_self_adjoint(F, weight, largest):
@@ -76,7 +95,7 @@ def test_operators_commute_and_are_self_adjoint(F, weight, largest):
         for character in characters(level):
             M = OrthogonalModularForms(L, weight, character)
             A, B, G = M.hecke_matrix(p), M.hecke_matrix(q), M.inner_product_matrix()
-            assert A * B == B * A and A * G == G * A.transpose() and G.is_symmetric() and G.det() != 0
+            assert A * B == B * A and G * A.transpose() == A * G and G.is_symmetric() and G.det() != 0
             new, old = M.new_subspace(), M.old_subspace()
             assert new.dimension() + old.dimension() == M.dimension()
             assert new.basis_matrix() * G * old.basis_matrix().transpose() == 0
@@ -105,7 +124,9 @@ def test_eisenstein_series_and_all_choices_of_order(F):
         assert new == NewformSpace(F, level).hecke_polynomial(p)
 
 
-@pytest.mark.parametrize(("F", "level", "weight"), [(QQ, 90, 2), (QQ, 14, 6), (NARROW_TWO, 5, 2), (GOLDEN, 6, [2, 4])], ids=name)
+@pytest.mark.parametrize(
+    ("F", "level", "weight"), [(QQ, 90, 2), (QQ, 14, 6), (NARROW_TWO, 5, 2), (GOLDEN, 6, [2, 4])], ids=name
+)
 def test_hecke_operators_sum_values_over_neighbours(F, level, weight):
     L = lattice_of_level(F, level)
     (p,) = good_primes(F, L.discriminant(), 1)

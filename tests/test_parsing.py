@@ -24,7 +24,10 @@ def test_rational_field():
 @pytest.mark.parametrize(
     ("text", "wanted"),
     [
-        *((text, 5 * w - 2) for text in ("5*w-2", "5w − 2", "-5x+2", "(31, w + 12)", "31, w+12", "[31, 31, 5*w-2]", "31.1")),
+        *(
+            (text, 5 * w - 2)
+            for text in ("5*w-2", "5w − 2", "-5x+2", "(31, w + 12)", "31, w+12", "[31, 31, 5*w-2]", "31.1")
+        ),
         ("2.2.5.1-31.1", 5 * w - 2),
         ("Fractional ideal (5*w - 2)", 5 * w - 2),
         ("31.2", 5 * w - 3),
@@ -100,7 +103,7 @@ def test_weights_signs_and_ranges():
         "\ufeffLevel\r\n5w − 2\r\n\r\n6\r\n6\r\n".encode(),
         "31.1\r\n6".encode("utf-16"),
         "31.1\r6\r".encode("utf-16-le"),
-        'sep=;\n"[31, 31, 5*w-2]";;\n;;\n6;; # mine\n\x1a'.encode(),
+        b'sep=;\n"[31, 31, 5*w-2]";;\n;;\n6;; # mine\n\x1a',
         "5w – 2\n2·3\n".encode("cp1252"),
         b'="31.1"\n\'6\n',
     ],

@@ -21,7 +21,15 @@ from sage.parallel.decorate import parallel
 from support import CUBIC, GOLDEN, QQ, ZZ, field, run_python, start_python, x
 
 import sage_omf
-from sage_omf import LimitError, NewformSpace, OrthogonalModularForms, clear_caches, even_clifford_map, lattice_of_level, order_of_level
+from sage_omf import (
+    LimitError,
+    NewformSpace,
+    OrthogonalModularForms,
+    clear_caches,
+    even_clifford_map,
+    lattice_of_level,
+    order_of_level,
+)
 from sage_omf.lattices.class_set import ClassSet
 from sage_omf.lattices.native_engine import NativeEngine
 
@@ -31,9 +39,23 @@ def objects():
     M = OrthogonalModularForms(lattice_of_level(QQ, 22), 4, 2)
     mixed = NewformSpace(GOLDEN, 3, [6, 2])
     return [
-        *(S, S.sign_spaces()[1, -1], S.decomposition()[-1], S.newforms()[-1], S.T(3), S.gen(1), S.atkin_lehner_operator(2)),
+        *(
+            S,
+            S.sign_spaces()[1, -1],
+            S.decomposition()[-1],
+            S.newforms()[-1],
+            S.T(3),
+            S.gen(1),
+            S.atkin_lehner_operator(2),
+        ),
         *(mixed, mixed.newforms()[0], NewformSpace(QQ, 81), NewformSpace(QQ, 81).newforms()[0], NewformSpace(QQ, 1)),
-        *(L, L.genus(), lattice_of_level(GOLDEN, 14).genus("pari")[1], L.automorphism_group(), order_of_level(GOLDEN, 6)),
+        *(
+            L,
+            L.genus(),
+            lattice_of_level(GOLDEN, 14).genus("pari")[1],
+            L.automorphism_group(),
+            order_of_level(GOLDEN, 6),
+        ),
         *(even_clifford_map(L.automorphism_group()[1], L), NewformSpace(QQ, 23).newforms()[0].lseries(1)),
         *(M, M.new_subspace(), M.old_subspace(), M.gen(0), M.eigenforms()[0], M.degeneracy_map(11)),
     ]
@@ -44,7 +66,7 @@ def test_equality_hashing_pickling_and_the_test_suite():
     clear_caches()
     for i, (own, twin) in enumerate(zip(first, objects())):
         for other in (twin, loads(dumps(own)), pickle.loads(pickle.dumps(own))):
-            assert own == other and not own != other and hash(own) == hash(other) and repr(own) == repr(other)  # noqa: SIM202
+            assert own == other and (own != other) is False and hash(own) == hash(other) and repr(own) == repr(other)
         assert [j for j, other in enumerate(first) if type(other) is type(own) and other == own] == [i]
         assert " at 0x" not in repr(own) and r"\texttt" not in latex(own)
         SageSuite(own).run(raise_on_failure=True)
@@ -78,9 +100,15 @@ def test_every_way_to_give_a_level():
     wanted = NewformSpace(QQ, 90)
     for level in (ZZ(90), -90, QQ(90), Fraction(90), np.int64(90), ZZ(90).factor(), ZZ.ideal(90)):
         assert NewformSpace(QQ, level, ZZ(2)) == wanted
-    for level in (GOLDEN(22), GOLDEN.ideal(22), GOLDEN.ideal(22).factor(), ZZ(22).factor(), GOLDEN.ring_of_integers()(22)):
+    for level in (
+        GOLDEN(22),
+        GOLDEN.ideal(22),
+        GOLDEN.ideal(22).factor(),
+        ZZ(22).factor(),
+        GOLDEN.ring_of_integers()(22),
+    ):
         S = NewformSpace(GOLDEN, level, [2, 2])
-        assert S == NewformSpace(GOLDEN, 22) and S.level() == 22
+        assert NewformSpace(GOLDEN, 22) == S and S.level() == 22
     primes = [p for p, _ in S.level().factor()]
     assert all(part.signs() == dict(zip(primes, signs)) for signs, part in S.sign_spaces().items())
 
@@ -247,7 +275,9 @@ def test_public_names_have_examples():
         for base in owner.__mro__
         if base.__module__.startswith("sage_omf")
         for name, member in vars(base).items()
-        if not name.startswith("_") and inspect.isfunction(member) and not getattr(member, "__isabstractmethod__", False)
+        if not name.startswith("_")
+        and inspect.isfunction(member)
+        and not getattr(member, "__isabstractmethod__", False)
     }
     public = members | {getattr(sage_omf, name) for name in sage_omf.__all__}
     assert [item for item in public if not doctest.DocTestParser().get_examples(item.__doc__ or "")] == []

@@ -120,7 +120,20 @@ def test_a_table_grows_to_what_one_sweep_gives(run, tmp_path):
 
 def test_a_sweep_killed_three_times(tmp_path):
     path = tmp_path / "cremona.db"
-    command = "-m", "sage_omf", "table", "--field", "Q", "--levels", "1..1000", "--rational", "--bound", 100, "--db", path
+    command = (
+        "-m",
+        "sage_omf",
+        "table",
+        "--field",
+        "Q",
+        "--levels",
+        "1..1000",
+        "--rational",
+        "--bound",
+        100,
+        "--db",
+        path,
+    )
     for count, weapon in ((100, signal.SIGKILL), (300, signal.SIGINT), (500, signal.SIGKILL)):
         process = start_python(*command)
         wait_for_levels(path, count, process)
@@ -192,14 +205,14 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    address, quiet = f"tcp://127.0.0.1:{port}", {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    address, quiet = (f"tcp://127.0.0.1:{port}", {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL})
     local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     processes = [start_python("-m", "dask", "scheduler", "--port", port, *local, **quiet)]
     try:
         options = "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path
         processes += [start_python("-m", "dask", "worker", address, *options, *local, **quiet) for _ in range(2)]
         path = tmp_path / "cluster.db"
-        arguments = "--field", "x^2-x-1", "--levels", "1..1000", "--db", path, "--scheduler", address
+        arguments = ("--field", "x^2-x-1", "--levels", "1..1000", "--db", path, "--scheduler", address)
         processes.append(sweep := start_python("-m", "sage_omf", "table", *arguments))
         wait_for_levels(path, 100, sweep)
         processes[1].kill()

@@ -36,9 +36,7 @@ class SquareClasses:
         field = self._field
         if field.degree == 1:
             return field.unit_ideal, ideal[0, 0]
-        halves = [
-            (e + order * (e % 2)) // 2 for e, order in zip(self._logarithm(ideal), self._orders)
-        ]
+        halves = [(e + order * (e % 2)) // 2 for e, order in zip(self._logarithm(ideal), self._orders)]
         root = field.product(*map(field.nf.idealpow, self._generators, halves))
         with fixed_seed():
             rest = field.nf.idealdiv(ideal, field.product(root, root))

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any
+from weakref import WeakValueDictionary
 
 from sage.libs.pari import pari
 from sage.rings.integer_ring import ZZ
@@ -17,7 +18,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.proof.proof import get_flag
 
 from .pari_tools import Gen, fixed_seed, from_columns
-from .primes import Prime, primes_above
+from .primes import Prime, find_primes_above
 
 
 class BaseField:
@@ -34,7 +35,9 @@ class BaseField:
         self.unit_ideal = pari.matid(self.degree)
         self.basis = [self.element(column) for column in self.unit_ideal]
         self.traces = [int(self.nf.nfelttrace(omega)) for omega in self.basis]
-        self.primes_above = lru_cache(maxsize=4096)(lambda p: primes_above(self, int(p)))
+        self._primes: WeakValueDictionary[tuple[int, int], Prime] = WeakValueDictionary()
+        self.primes_above = lru_cache(maxsize=4096)(self._primes_above)
+        self._sorted_primes = lru_cache(maxsize=16)(self._sort_primes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return base_field, (self.sage,)
@@ -69,14 +72,24 @@ class BaseField:
         return [(self.prime(factors[i, 0]), int(factors[i, 1])) for i in range(factors.nrows())]
 
     def prime(self, pari_prime: Gen) -> Prime:
+        above = self.primes_above(int(pari_prime[0]))
+        if len(above) == 1:
+            return above[0]
         hermite = self.nf.idealhnf(pari_prime)
-        return next(prime for prime in self.primes_above(int(pari_prime[0])) if prime.ideal == hermite)
+        return next(prime for prime in above if prime.ideal == hermite)
 
-    def primes_below(self, bound: int) -> list[Prime]:
-        """The primes of norm less than the bound, in the order of their labels."""
+    def _primes_above(self, p: int) -> list[Prime]:
+        found = find_primes_above(self, int(p))
+        return [self._primes.setdefault((prime.p, prime.position), prime) for prime in found]
+
+    def _sort_primes(self, bound: int) -> tuple[Prime, ...]:
         above = (self.primes_above(int(p)) for p in pari.primes([1, max(bound - 1, 1)]))
         found = (prime for primes in above for prime in primes if prime.norm < bound)
-        return sorted(found, key=lambda prime: (prime.norm, prime.position))
+        return tuple(sorted(found, key=lambda prime: (prime.norm, prime.position)))
+
+    def primes_below(self, bound: int) -> tuple[Prime, ...]:
+        """The primes of norm less than the bound, in the order of their labels."""
+        return self._sorted_primes(bound) if bound < 2**15 else self._sort_primes(bound)
 
     def primes(self) -> Iterator[Prime]:
         """All primes, in the order of their labels."""
@@ -136,13 +149,16 @@ class BaseField:
         return ZZ(generator) if generator in ZZ else generator
 
 
+_fields_in_use: WeakValueDictionary[Any, BaseField] = WeakValueDictionary()
+
+
 @lru_cache(maxsize=16)
 def _checked_field(field: Any) -> BaseField:
     if field is not QQ and not field.is_absolute():
         raise TypeError(f"{field} is a relative extension; pass its absolute_field() instead")
     if field is not QQ and not field.is_totally_real():
         raise ValueError(f"the base field must be totally real, and {field} is not")
-    return BaseField(field)
+    return _fields_in_use.get(field) or _fields_in_use.setdefault(field, BaseField(field))
 
 
 def base_field(field: Any) -> BaseField:

@@ -38,14 +38,10 @@ class FactoredIdeal:
         return iter(self.exponents.items())
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, FactoredIdeal)
-            and self.field.sage == other.field.sage
-            and self.exponents == other.exponents
-        )
+        return isinstance(other, FactoredIdeal) and (self.field, self.exponents) == (other.field, other.exponents)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self))
+        return hash(self.norm)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FactoredIdeal, (self.field, list(self))
@@ -69,7 +65,8 @@ class FactoredIdeal:
 
     def generators(self) -> list[Any]:
         """The least positive integer of the ideal, and the Hermite generators needed beside it."""
-        field, kept = self.field, []
+        field = self.field
+        kept: list[Gen] = []
         for column in self.ideal:
             if not kept or field.ideal(*kept) != field.ideal(*kept, column):
                 kept.append(column)

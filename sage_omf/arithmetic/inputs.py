@@ -24,9 +24,7 @@ def checked_weight(field: BaseField, weight: Any) -> tuple[int, ...]:
     is_list = isinstance(weight, Iterable) and not isinstance(weight, (str, Integral, Mapping, set))
     weights = [checked_integer(k, "a weight") for k in (weight if is_list else [weight] * field.degree)]
     if len(weights) != field.degree:
-        raise ValueError(
-            f"the weight needs one entry for each real embedding: {field.degree}, not {len(weights)}"
-        )
+        raise ValueError(f"the weight needs one entry for each real embedding: {field.degree}, not {len(weights)}")
     for k in weights:
         if k <= 0:
             raise ValueError(f"weights must be positive and even, and {k} is not positive")

@@ -14,19 +14,15 @@ if TYPE_CHECKING:
 
 
 class Prime:
-    """The prime in this position above p, in the order of Cremona, Page and Sutherland."""
+    """The prime in this position above p, in the order of Cremona, Page and Sutherland.
+
+    Each prime exists once, so identity is equality.
+    """
 
     def __init__(self, field: BaseField, p: int, position: int, data: Gen) -> None:
         self.field, self.p, self.position, self.pari = field, p, position, data
         self.ramification, self.degree = int(data[2]), int(data[3])
         self.norm: int = p**self.degree
-        self._hash = hash((p, position))
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Prime) and (self.p, self.position) == (other.p, other.position)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _stored_prime, (self.field, self.p, self.position)
@@ -106,7 +102,7 @@ def _stored_prime(field: BaseField, p: int, position: int) -> Prime:
     return field.primes_above(p)[position]
 
 
-def primes_above(field: BaseField, p: int) -> list[Prime]:
+def find_primes_above(field: BaseField, p: int) -> list[Prime]:
     """Sorted by norm, ramification, and the digits of their p-adic factors of the polynomial."""
     with fixed_seed():
         found = list(field.nf.idealprimedec(p))

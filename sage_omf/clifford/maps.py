@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
 from ..lattices.reading import read_matrix, sage_matrix
 from ..lattices.ternary_lattice import TernaryLattice
 from .functors import cofactors, even_clifford_order, paritized
-from .orders import coordinates, good_basis
+from .orders import coordinates, element_latex, good_basis
 
 
 def _elements(order: Any) -> list[Any]:
@@ -76,7 +75,7 @@ class OrderIsomorphism(SageObject):
         return f"Isomorphism of orders with (i, j) ↦ {tuple(self._images[1:3])} and parity {self._parity}"
 
     def _latex_(self) -> str:
-        return rf"(i, j) \mapsto {latex(tuple(self._images[1:3]))}"
+        return r"i \mapsto {}, \quad j \mapsto {}".format(*map(element_latex, self._images[1:3]))
 
     def domain(self) -> Any:
         """The first order.

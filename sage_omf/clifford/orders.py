@@ -36,6 +36,13 @@ def coordinates(elements: Sequence[Any]) -> Any:
     return matrix([list(x.coefficient_tuple()) for x in elements])
 
 
+def element_latex(x: Any) -> str:
+    """Sage has none for quaternions over number fields."""
+    ring = x.base_ring()["i", "j", "k"]
+    polynomial = sum(c * unit for c, unit in zip(x.coefficient_tuple(), (ring.one(), *ring.gens())))
+    return rf"\left({latex(polynomial)}\right)"
+
+
 def good_basis(elements: Sequence[Any]) -> list[Any]:
     """The elements i, j, k moved by scalars so that jk, ki and ij are multiples of conjugates."""
     basis = coordinates([elements[0].parent().one(), *elements])
@@ -119,7 +126,7 @@ class PseudoBasisOrder(SageObject):
         return f"Order of reduced discriminant {self.discriminant()} in {self._algebra}"
 
     def _latex_(self) -> str:
-        return r" \oplus ".join(rf"{latex(a)} \left({latex(x)}\right)" for a, x in self.pseudo_basis())
+        return r" \oplus ".join(rf"{latex(a)} {element_latex(x)}" for a, x in self.pseudo_basis())
 
     def quaternion_algebra(self) -> Any:
         """The algebra.

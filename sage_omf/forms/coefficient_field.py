@@ -73,7 +73,7 @@ class CoefficientField:
             size = max(abs(self._h.subst("y", root)) for root in real_roots(field, 64))
             bits = 256 + len(self._arrangements) * int(2 + size * sum(self._numbers)).bit_length()
             values = [self._h.subst("y", root) for root in real_roots(field, 2 * bits)]
-            resolvent = math.prod(x - self._alpha(a, values) for a in self._arrangements).round()
+            resolvent = pari([x - self._alpha(a, values) for a in self._arrangements]).vecprod().round()
             if resolvent.issquarefree():
                 break
         alpha = self._alpha(self._numbers, values)

@@ -58,9 +58,7 @@ class Component:
 
     def eigenvalue_at_level(self, prime: Prime) -> int:
         if not self.is_new:
-            raise ValueError(
-                f"at the prime {prime} of the level, T is defined only on the new cusp forms"
-            )
+            raise ValueError(f"at the prime {prime} of the level, T is defined only on the new cusp forms")
         if self.level.exponents[prime] > 1:
             return 0
         return -self.signs[prime] * prime.norm ** (self.weight.largest // 2 - 1)
@@ -98,7 +96,10 @@ class Component:
         def one() -> Any:
             return csr_array(identity(self.dimension, dtype="int64", format="csr"))
 
-        return self._operator(n, at_prime, one, checked_product, _checked_multiple)
+        array = self._operator(n, at_prime, one, checked_product, _checked_multiple)
+        if array.dtype != "int32" and largest(array.data) < 2**31:
+            array.data = array.data.astype("int32")
+        return array
 
 
 def _times(x: Any, y: Any) -> Any:
@@ -108,7 +109,7 @@ def _times(x: Any, y: Any) -> Any:
 def _checked_multiple(array: Any, factor: int) -> Any:
     if max(largest(array.data), 1) * abs(factor) >= 2**62:
         raise OverflowError("the entries do not fit in 64 bits; use hecke_matrix")
-    result = array * factor
+    result = array.astype("int64") * factor
     result.eliminate_zeros()
     return result
 

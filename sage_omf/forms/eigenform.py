@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, cmp_to_key
+from functools import cached_property, cmp_to_key, lru_cache
 from itertools import islice
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
 from sage.libs.pari import pari
 from sage.rings.integer_ring import ZZ
-from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
@@ -29,6 +29,8 @@ BATCH_BYTES = 2**24
 # Up to this degree a form takes its eigenvalues whenever one with the same class asks.
 LARGEST_COMPANION = 4
 
+_rational = lru_cache(maxsize=1024)(QQ)
+
 
 class Eigenform(SageObject):
     """One form from a Galois orbit of simultaneous eigenforms, with coefficients in its own field.
@@ -45,23 +47,17 @@ class Eigenform(SageObject):
         self._level, self._weight = component.level, component.weight
         self._position = int(np.flatnonzero(orbit.seed)[0])
         self._companions: list[Eigenform] = []
-        self._values: dict[Prime, Compact] = {}
+        # Rational numbers in degree one, and compact eigenvalues otherwise.
+        self._values: dict[Prime, Any] = {}
 
     @cached_property
     def _hecke_field(self) -> HeckeField:
         return HeckeField(self._orbit.polynomial, self._orbit.vector[self._position].tolist())
 
-    def _batches(self, primes: Sequence[Prime]) -> Iterator[list[Prime]]:
-        batch: list[Prime] = []
-        size = 0
-        for prime in primes:
-            batch.append(prime)
-            size += self._component.forms.row_bytes(prime) * self._orbit.degree
-            if size > BATCH_BYTES:
-                yield batch
-                batch, size = [], 0
-        if batch:
-            yield batch
+    def _batches(self, primes: Sequence[Prime]) -> Iterator[Sequence[Prime]]:
+        largest = self._component.forms.row_bytes(max(primes, key=attrgetter("norm")))
+        step = max(1, BATCH_BYTES // (largest * self._orbit.degree))
+        return (primes[i : i + step] for i in range(0, len(primes), step))
 
     def _compute(self, primes: Sequence[Prime]) -> None:
         missing = [q for q in primes if q not in self._values and q not in self._level.exponents]
@@ -76,27 +72,23 @@ class Eigenform(SageObject):
                     form._read_rows(batch)
                 done += sum(prime.norm for prime in batch)
 
-    def _read_rows(self, primes: list[Prime]) -> None:
+    def _read_rows(self, primes: Sequence[Prime]) -> None:
         rows = self._component.forms.rows(primes, [self._position])
-        for prime, value in zip(primes, rows.times(self._orbit.vector).tolist()):
-            self._values[prime] = value, rows.denominator
-
-    def _integer_value(self, prime: Prime) -> int:
-        """For a rational form."""
-        if prime in self._level.exponents:
-            return self._component.eigenvalue_at_level(prime)
-        (numerator,), denominator = self._values[prime]
-        quotient, rest = divmod(numerator, denominator * self._orbit.seed.item(self._position))
-        if rest:
-            raise ArithmeticError(f"the eigenvalue at {prime} is not an integer")
-        return quotient
+        values = rows.times(self._orbit.vector)
+        if self._orbit.degree > 1:
+            self._values.update((q, (x, rows.denominator)) for q, x in zip(primes, values.tolist()))
+            return
+        numerators = values[:, 0].astype(object)
+        divisor = rows.denominator * self._orbit.seed.item(self._position)
+        if (numerators % divisor).any():
+            raise ArithmeticError("an eigenvalue is not an integer")
+        self._values.update(zip(primes, map(_rational, numerators // divisor)))
 
     def _value(self, prime: Prime) -> Any:
-        if self._orbit.degree == 1:
-            return Rational(self._integer_value(prime))
         if prime in self._level.exponents:
-            return self._hecke_field.sage(self._component.eigenvalue_at_level(prime))
-        return self._hecke_field.element(self._values[prime])
+            return self.hecke_eigenvalue_field()(self._component.eigenvalue_at_level(prime))
+        value = self._values[prime]
+        return value if self._orbit.degree == 1 else self._hecke_field.element(value)
 
     def _compact_value(self, prime: Prime) -> Compact:
         if prime not in self._level.exponents:
@@ -130,14 +122,14 @@ class Eigenform(SageObject):
         one = self.hecke_eigenvalue_field().one()
         return self._multiplicative(self._index(n), self._value, one)
 
-    def _primes_below(self, bound: Any) -> list[Prime]:
+    def _primes_below(self, bound: Any) -> Sequence[Prime]:
         bound = checked_integer(bound, "the bound", 0)
         require_small_norm(bound - 1)
         count = bound / math.log(max(bound, 3))
         require_memory(count * (900 + 50 * self._orbit.degree), f"a table of {count:.2g} eigenvalues")
         primes = self._level.field.primes_below(bound)
         if not self._component.is_new:
-            primes = [prime for prime in primes if prime not in self._level.exponents]
+            primes = tuple(prime for prime in primes if prime not in self._level.exponents)
         self._compute(primes)
         return primes
 

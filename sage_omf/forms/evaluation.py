@@ -26,9 +26,7 @@ from .harmonic_forms import HarmonicForms
 Functional = Callable[[int, Any], Any]
 
 
-def _identification(
-    forms: AmbientForms, first: TernaryLattice, lattice: TernaryLattice
-) -> tuple[int, Model, Gen, int]:
+def _identification(forms: AmbientForms, first: TernaryLattice, lattice: TernaryLattice) -> tuple[int, Model, Gen, int]:
     """The class, the lattice's model, there the images of the class's basis, and the character."""
     found = first.genus()._locate(lattice)
     if found is None:

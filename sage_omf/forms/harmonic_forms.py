@@ -82,10 +82,7 @@ class HarmonicForms(AmbientForms):
         return basis.points[used], places * g + wanted % g
 
     def _part(self, rows: Array, selection: Any, sums: Array, target: int, factor: Any) -> Part:
-        if isinstance(selection, np.ndarray):
-            pairings = from_array(sums[selection])
-        else:
-            pairings = selection * from_array(sums)
+        pairings = from_array(sums[selection]) if isinstance(selection, np.ndarray) else selection * from_array(sums)
         return block_entries(rows, self.offsets[target], pairings * self.bases[target].solver * factor)
 
     def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
@@ -107,9 +104,7 @@ class HarmonicForms(AmbientForms):
                     done += len(batch.sources)
         return SparseMatrix.from_entries((len(primes) * len(wanted), self.size), parts)
 
-    def _batch_parts(
-        self, prime: Prime, batch: Isometries, selections: dict[int, Any], first_row: int
-    ) -> list[Part]:
+    def _batch_parts(self, prime: Prime, batch: Isometries, selections: dict[int, Any], first_row: int) -> list[Part]:
         keys = batch.sources * len(self.bases) + batch.targets
         order = np.argsort(keys, kind="stable")
         pairs, firsts = np.unique(keys[order], return_index=True)
@@ -119,7 +114,7 @@ class HarmonicForms(AmbientForms):
             i, j = divmod(pair, len(self.bases))
             if self.bases[j].dimension:
                 places.append((i, j))
-                own = self.bases[i].forms, selections[i][1], self.bases[j].orbits, self.bases[j].signs
+                own = (self.bases[i].forms, selections[i][1], self.bases[j].orbits, self.bases[j].signs)
                 blocks.append(Block(*own, batch.matrices[members], values[members]))
         size = max((self.bases[i].size * self.bases[j].size for i, j in places), default=0)
         weight = self.weight

@@ -95,9 +95,7 @@ class LinearMap(SageObject):
         (True, True)
     """
 
-    def __init__(
-        self, domain: Any, codomain: Any, name: str, matrix: Any = None, index: Any = None
-    ) -> None:
+    def __init__(self, domain: Any, codomain: Any, name: str, matrix: Any = None, index: Any = None) -> None:
         self._domain, self._codomain, self._name = domain, codomain, name
         self._matrix, self._index = matrix, index
         if matrix is not None:

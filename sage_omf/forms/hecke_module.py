@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from sage.categories.hecke_modules import HeckeModules
 from sage.matrix.constructor import matrix
-from sage.matrix.special import block_diagonal_matrix, diagonal_matrix
+from sage.matrix.special import diagonal_matrix
 from sage.modules.free_module import VectorSpace
 from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.parent import Parent
-from scipy.sparse import csr_array
 
 from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level
 from ..arithmetic.limits import LARGEST_DENSE, require_dense
@@ -138,16 +138,22 @@ class HeckeModule(Parent):
         return found
 
     def _joined(self, blocks: list[Any], sparse: bool) -> Any:
-        blocks = [x.sparse_matrix() if sparse else x.dense_matrix() for x in blocks if x.nrows()]
-        if len(blocks) > 1:
-            result = block_diagonal_matrix(blocks, subdivide=False, sparse=sparse)
+        blocks, size = [block for block in blocks if block.nrows()], self.dimension()
+        if len(blocks) == 1:
+            result = blocks[0].sparse_matrix() if sparse else blocks[0].dense_matrix()
         else:
-            result = blocks[0] if blocks else matrix(self.base_ring(), 0, 0, sparse=sparse)
+            # Sage's block_diagonal_matrix builds every zero block.
+            offsets = accumulate((block.nrows() for block in blocks), initial=0)
+            entries = {(at + i, at + j): x for at, block in zip(offsets, blocks) for (i, j), x in block.dict().items()}
+            result = matrix(self.base_ring(), size, size, entries, sparse=sparse)
         result.set_immutable()
         return result
 
     def hecke_array(self, n: Any) -> Any:
-        """In weight 2, the matrix of T_n as a new ``scipy.sparse.csr_array`` of 64-bit integers.
+        """In weight 2, the matrix of T_n as a new ``scipy.sparse.csr_array``.
+
+        Its integers have 32 bits if they fit, and 64 otherwise. scipy does not check its own products
+        for overflow, so convert with ``astype("int64")`` before taking high powers.
 
         EXAMPLES::
 
@@ -277,7 +283,9 @@ class HeckeModule(Parent):
         for component in self._components:
             row = rows.get(_ambient_key(component), [0] * component.forms.size)
             blocks += _combination(row, component.subspace.duals.transpose())
-        coordinates = self._weight.coefficients.from_blocks(matrix(self.base_ring().prime_subfield(), 1, len(blocks), blocks))[0]
+        coordinates = self._weight.coefficients.from_blocks(
+            matrix(self.base_ring().prime_subfield(), 1, len(blocks), blocks)
+        )[0]
         found = self._ambient_rows(coordinates)
         if any(row != found[key] if key in found else any(row) for key, row in rows.items()):
             raise ValueError(f"the element does not lie in {self}")
@@ -343,7 +351,7 @@ def _combination(coefficients: Sequence[Any], rows: SparseMatrix) -> list[Any]:
 
 def _diagonal_array(blocks: list[Any]) -> Any:
     if len(blocks) == 1:
-        return csr_array(blocks[0])
+        return blocks[0]
     sizes = np.cumsum([0, *(block.shape[0] for block in blocks)]).tolist()
     lengths = np.concatenate([[0], *(np.diff(block.indptr) for block in blocks)])
     indices = np.concatenate([block.indices + at for block, at in zip(blocks, sizes)])

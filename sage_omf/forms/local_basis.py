@@ -12,7 +12,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.pari_tools import Array, from_columns
-from ..kernel.modular import echelon
+from ..kernel import echelon
 from ..linalg.sparse import from_array
 from .weights import Block, Weight
 
@@ -50,7 +50,7 @@ class LocalBasis:
     """
 
     def __init__(self, weight: Weight, forms: Array, automorphisms: Array, signs: Array) -> None:
-        self.weight, self.forms, self.automorphisms, self.signs = weight, forms, automorphisms, signs
+        self.weight, self.forms, self.automorphisms, self.signs = (weight, forms, automorphisms, signs)
         self._choose_points(weight.invariant_dimension(forms, automorphisms, signs))
         self.orbits = self._orbits(self.points)
         self.size = weight.size(forms, self.points)

@@ -49,7 +49,7 @@ class OrthogonalModularForms(HeckeModule):
     def __init__(self, lattice: Any, weight: Any = 2, character: Any = 1) -> None:
         lattice = lattice if isinstance(lattice, TernaryLattice) else TernaryLattice(lattice)
         pseudo = lattice._pseudo.primitive
-        weights, primes = checked_weight(pseudo.field, weight), lattice._squarefree_primes(character)
+        weights, primes = (checked_weight(pseudo.field, weight), lattice._squarefree_primes(character))
         if any(prime not in pseudo.level.exponents for prime in primes):
             raise ValueError(f"the character must divide the discriminant {pseudo.level}, and {character} does not")
         if primes:
@@ -63,7 +63,7 @@ class OrthogonalModularForms(HeckeModule):
     def _set_up(
         self, lattice: TernaryLattice, forms: AmbientForms, degeneracies: Degeneracies, kinds: frozenset[str]
     ) -> None:
-        self._lattice, self._forms, self._degeneracies, self._kinds = lattice, forms, degeneracies, kinds
+        self._lattice, self._forms, self._degeneracies, self._kinds = (lattice, forms, degeneracies, kinds)
         HeckeModule.__init__(self, forms.classes.level, forms.weight)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -201,7 +201,7 @@ class OrthogonalModularForms(HeckeModule):
             [0 6]
         """
         sparse = self._is_large()
-        basis, coefficients = self._components[0].subspace.basis.to_sage(sparse), self._weight.coefficients
+        basis, coefficients = (self._components[0].subspace.basis.to_sage(sparse), self._weight.coefficients)
         traces = basis[:: coefficients.degree] * self._forms.gram.to_sage(sparse) * basis.transpose()
         result = coefficients.from_traces(traces)
         result.set_immutable()
@@ -259,7 +259,7 @@ class OrthogonalModularForms(HeckeModule):
     @cached_property
     def _eigenforms(self) -> list[OrthogonalEigenform]:
         (component,) = self._components
-        family, is_simple = HeckeFamily(component), component.is_new and self._kinds <= set(OPPOSITES)
+        family, is_simple = (HeckeFamily(component), component.is_new and self._kinds <= set(OPPOSITES))
         if is_simple:
             found = orbits([family])[0]
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -101,7 +102,7 @@ class OrthogonalEigenform(FunctionOnGenus, Eigenform):
     def __hash__(self) -> int:
         return hash((self._level, self._orbit.degree))
 
-    def _read_rows(self, primes: list[Prime]) -> None:
+    def _read_rows(self, primes: Sequence[Prime]) -> None:
         # Where eigenvalues repeat, finitely many operators cannot prove that this is an eigenform.
         for prime in primes if self._is_unproven else ():
             images = self._component.forms.hecke(prime).times(self._orbit.seed)

@@ -22,7 +22,7 @@ from sage.rings.integer_ring import ZZ
 from ..arithmetic.fields import BaseField
 from ..arithmetic.limits import as_float, require_memory
 from ..arithmetic.pari_tools import Array, Gen
-from ..kernel.harmonics import Place, zonal_sums
+from ..kernel import Place, zonal_sums
 from ..linalg.family import balanced
 from .coefficient_field import CoefficientField, real_roots
 
@@ -40,10 +40,7 @@ class Block(NamedTuple):
 
 def legendre_coefficients(degree: int) -> list[int]:
     """Of t^l, t^(l-2)·u, ... in the zonal harmonic at t = T(x, y) and u = Q(x)Q(y)."""
-    whole = [
-        (-4) ** j * math.comb(degree, j) * math.comb(2 * degree - 2 * j, degree)
-        for j in range(degree // 2 + 1)
-    ]
+    whole = [(-4) ** j * math.comb(degree, j) * math.comb(2 * degree - 2 * j, degree) for j in range(degree // 2 + 1)]
     return [c // math.gcd(*whole) for c in whole]
 
 
@@ -119,9 +116,7 @@ class Weight:
             return []
         g, terms = self.coefficients.degree, max(len(b.signs) * len(b.orbit_signs) for b in blocks)
         # By Cauchy-Schwarz at each place; a Legendre polynomial is largest at the end of its range.
-        peak = math.prod(
-            sum(c << d - 2 * j for j, c in enumerate(self._legendre[d])) for d in self.degrees
-        )
+        peak = math.prod(sum(c << d - 2 * j for j, c in enumerate(self._legendre[d])) for d in self.degrees)
         bound = terms * peak * (math.isqrt(size) + 1) ** self.total_degree
         bound *= g * self.coefficients.generator_bound ** (2 * g - 2)
         moduli = self._moduli((2 * bound).bit_length() // 60 + 1)
@@ -132,11 +127,7 @@ class Weight:
         traces = zonal_sums(self.field.degree, places, blocks)
         if len(places) > 1:
             units = [(modulus // q * pow(modulus // q, -1, q), q, own) for q, own in moduli]
-            factors = [
-                [unit * pow(beta, j, q) for j in range(2 * g - 1)]
-                for unit, q, own in units
-                for _, beta in own
-            ]
+            factors = [[unit * pow(beta, j, q) for j in range(2 * g - 1)] for unit, q, own in units for _, beta in own]
             traces = traces.astype(object).dot(np.array(factors, dtype=object))
         traces = balanced(traces, modulus)
         hankel = np.add.outer(np.arange(g), np.arange(g))

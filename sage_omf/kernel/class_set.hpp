@@ -5,6 +5,7 @@
 // target's basis, in the source's coordinates; its determinant over the field is +1.
 #pragma once
 #include "integers.hpp"
+#include "large_vector.hpp"
 #include "runtime.hpp"
 
 namespace omf {
@@ -54,6 +55,7 @@ public:
 
     // Adds the classes that neighbours reach, until there are no more or Σ 1/|SO| reaches mass.
     void explore(Job& job, const Prime& prime, double mass) {
+        if (std::isfinite(mass)) reserve(size_t(mass * 1.05) + 64);
         for (i64 i = 0; i < size() && mass_ < mass - 1e-4; ++i) {
             if (i * (prime.norm + 1) % 64 <= prime.norm) {
                 job.set_fraction(double(mass_) / mass);
@@ -77,6 +79,7 @@ public:
     virtual double neighbour_cost(const Prime&) const = 0;
 
 protected:
+    virtual void reserve(size_t classes) { steps.reserve(classes * rank * rank); }
     virtual void add_neighbours(const Prime&, i64 source) = 0;
 
     // Call after the new class's automorphisms have been appended.
@@ -98,8 +101,9 @@ private:
 class HashIndex {
 public:
     void insert(u64 hash, i64 index) {
-        if (3 * ++count_ > slots_.size()) {
-            std::vector<u64> old(2 * slots_.size());
+        // Small tables are kept nearly empty, since a collision costs a mispredicted branch.
+        if (++count_ * (slots_.size() < 32768 ? 12 : 3) > slots_.size()) {
+            LargeVector<u64> old(2 * slots_.size());
             old.swap(slots_);
             for (u64 slot : old)
                 if (slot) place(slot);
@@ -127,7 +131,7 @@ private:
         slots_[i] = slot;
     }
 
-    std::vector<u64> slots_ = std::vector<u64>(1024);
+    LargeVector<u64> slots_ = LargeVector<u64>(1024);
     size_t count_ = 0;
 };
 

@@ -42,7 +42,7 @@ cdef extern from "neighbour_table.hpp" namespace "omf" nogil:
     void fill_table(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, int, Table) except +
     void fill_isometries(Job&, const ClassSet&, const Prime&, const i64*, i64, i64, i64, i64*, i64*, i64*) except +
     void identify_overlattices(Job&, const ClassSet&, i64, LatticeView, const i64*, int, i64, const i64*, i64*, i64*) except +
-    void fill_signed_rows(Job&, Table, const i64*, i64, const int32_t*, uint32_t, i64, i64*, int32_t*, i64*) except +
+    void fill_signed_rows(Job&, Table, const i64*, i64, const int32_t*, uint32_t, i64, i64*, int32_t*, int32_t*) except +
 
 cdef extern from "transport.hpp" namespace "omf" nogil:
     void _scaled_inverses "omf::scaled_inverses"(Job&, int, i64, const i64*, const i64*, i64*) except +
@@ -189,13 +189,13 @@ cdef class Classes:
 def signed_rows(arrays, rows, const int32_t[::1] columns, uint32_t character):
     rows = integers(rows)
     cdef i64 count = len(rows), capacity = (arrays[1][rows] - arrays[0][rows]).sum()
-    starts, data = np.empty(count + 1, dtype=np.int64), np.empty(capacity + 1, dtype=np.int64)
+    starts, data = np.empty(count + 1, dtype=np.int64), np.empty(capacity + 1, dtype=np.int32)
     indices = np.empty(capacity + 1, dtype=np.int32)
     cdef Table table = table_of(arrays)
-    cdef int32_t[::1] index_view = indices
+    cdef int32_t[::1] index_view = indices, data_view = data
     cdef const i64* first = start(rows)
     cdef i64* row_starts = start(starts)
-    cdef i64* values = start(data)
+    cdef int32_t* values = &data_view[0]
     cdef const int32_t* column_of = &columns[0]
     cdef int32_t* places = &index_view[0]
     cdef Running run = Running("matrix")
@@ -205,7 +205,7 @@ def signed_rows(arrays, rows, const int32_t[::1] columns, uint32_t character):
 
 
 def scaled_inverses(matrices, scales):
-    matrices, scales = integers(matrices), integers(np.broadcast_to(scales, len(matrices)))
+    matrices, scales = integers(matrices), np.full(len(matrices), scales, dtype=np.int64)
     inverses = np.empty_like(matrices)
     cdef i64 count = len(matrices), d = matrices.shape[1]
     cdef const i64* first = start(matrices)

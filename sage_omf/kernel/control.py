@@ -63,9 +63,7 @@ class Progress:
             from tqdm import tqdm
 
             layout = "{desc}: {percentage:3.0f}%|{bar}| {remaining} left"
-            self._bar = tqdm(
-                desc=self._label, total=1.0, initial=fraction, leave=False, bar_format=layout
-            )
+            self._bar = tqdm(desc=self._label, total=1.0, initial=fraction, leave=False, bar_format=layout)
         self._bar.update(max(0.0, min(fraction, 1.0) - self._bar.n))
 
     def close(self) -> None:

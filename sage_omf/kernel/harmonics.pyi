@@ -12,7 +12,5 @@ class Place:
         coefficients: Sequence[Sequence[int]],
     ) -> None: ...
 
-def zonal_sums(
-    degree: int, places: Sequence[Place], blocks: Iterable[Sequence[NDArray[Any]]]
-) -> NDArray[Any]:
+def zonal_sums(degree: int, places: Sequence[Place], blocks: Iterable[Sequence[NDArray[Any]]]) -> NDArray[Any]:
     """The entries of all blocks in one list, with one residue for each place."""

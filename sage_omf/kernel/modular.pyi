@@ -13,15 +13,11 @@ class Operator:
     rows: int
     columns: int
     modulus: int
-    def __init__(
-        self, starts: Array, indices: Array, data: Array, columns: int, modulus: int
-    ) -> None: ...
+    def __init__(self, starts: Array, indices: Array, data: Array, columns: int, modulus: int) -> None: ...
     def apply(self, vectors: Array) -> Array:
         """The image of each row of `vectors`, as a row."""
 
-def minimal_polynomials(
-    requests: Iterable[tuple[Operator, Array | None, Array, int]],
-) -> list[Array]:
+def minimal_polynomials(requests: Iterable[tuple[Operator, Array | None, Array, int]]) -> list[Array]:
     """For each (operator, weights, vectors, degree bound); see KrylovTask in krylov.hpp."""
 
 def apply_polynomials(requests: Iterable[tuple[Operator, ArrayLike, Array]]) -> list[Array]:

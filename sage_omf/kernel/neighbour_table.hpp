@@ -135,47 +135,64 @@ public:
     SignedRows(Table table, const i64* rows, i64 row_count, const int32_t* columns, uint32_t character)
         : table_(table), rows_(rows), row_count_(row_count), columns_(columns), character_(character) {}
 
-    // indices and data have room for every entry of the rows, and one more.
-    void fill(Job& job, i64 capacity, i64* starts, int32_t* indices, i64* data) const {
+    // indices and data have room for every entry of the rows.
+    void fill(Job& job, i64 capacity, i64* starts, int32_t* indices, int32_t* data) const {
         const double cost = 2 * double(capacity) / double(std::max<i64>(row_count_, 1));
         const i64 parts = capacity > (1 << 18) ? job.threads() : 1;
         auto bound = [&](i64 part) { return row_count_ * part / parts; };
         // Each part must know where the earlier ones end; counting is cheaper than writing.
-        std::vector<i64> offsets(parts + 1);
+        std::vector<i64> offsets(parts);
         std::vector<i64> lengths(parts > 1 ? bound(parts - 1) : 0);
         job.for_ranges(i64(lengths.size()), cost, [&](i64 first, i64 last) {
-            for (i64 r = first; r < last; ++r) lengths[r] = scan<false>(r, 0, 0, nullptr, nullptr);
+            for (i64 r = first; r < last; ++r) lengths[r] = scan<false>(r, 0, nullptr, nullptr);
         });
         for (i64 part = 1; part < parts; ++part) {
             offsets[part] = offsets[part - 1];
             for (i64 r = bound(part - 1); r < bound(part); ++r) offsets[part] += lengths[r];
         }
-        offsets[parts] = capacity + 1;
         starts[0] = 0;
         job.for_ranges(parts, cost * double(row_count_) / double(parts), [&](i64 first, i64 last) {
             for (i64 part = first; part < last; ++part)
                 for (i64 r = bound(part), end = offsets[part]; r < bound(part + 1); ++r) {
                     if (r % 256 == 255) job.checkpoint();
-                    starts[r + 1] = end = scan<true>(r, end, offsets[part + 1], indices, data);
+                    starts[r + 1] = end = scan<true>(r, end, indices, data);
                 }
         });
     }
 
 private:
-    // Branch-free: each entry is written, and kept only if it ends a non-zero sum.
-    template <bool Write> i64 scan(i64 r, i64 end, i64 limit, int32_t* indices, i64* data) const {
-        const i64 first = table_.starts[rows_[r]], last = table_.ends[rows_[r]];
+    // Two branch-free passes over pieces of a row: running sums at the end of each run of equal
+    // targets, and then the non-zero differences of those sums.
+    template <bool Write> i64 scan(i64 r, i64 end, int32_t* indices, int32_t* data) const {
+        constexpr i64 kPiece = 512;
+        const i64 last = table_.ends[rows_[r]];
         const int32_t *targets = table_.targets, *counts = table_.counts, *columns = columns_;
         const uint32_t *bits = table_.bits, character = character_;
-        i64 sum = 0;
-        for (i64 i = first; i < last && (!Write || end < limit); ++i) {
-            const i64 negative = -i64(__builtin_parity(bits[i] & character));
-            const int32_t column = columns[targets[i]];
-            sum += (counts[i] ^ negative) - negative;
-            const bool closes = (i + 1 == last) | (targets[i + (i + 1 < last)] != targets[i]);
-            if constexpr (Write) indices[end] = column, data[end] = sum;
-            end += closes & (sum != 0) & (column >= 0);
-            sum &= i64(closes) - 1;
+        int32_t values[kPiece], sums[kPiece + 1], places[kPiece + 1], sum = 0, previous = 0;
+        for (i64 first = table_.starts[rows_[r]]; first < last; first += kPiece) {
+            const i64 length = std::min(kPiece, last - first);
+            for (i64 i = 0; i < length; ++i) {
+                uint32_t x = bits[first + i] & character;
+                x ^= x << 16, x ^= x << 8, x ^= x << 4, x ^= x << 2, x ^= x << 1;
+                const int32_t negative = int32_t(x) >> 31;
+                values[i] = (counts[first + i] ^ negative) - negative;
+            }
+            i64 runs = 0;
+            const i64 inner = length - (first + length == last);
+            for (i64 i = 0; i < inner; ++i) {
+                sums[runs] = sum += values[i], places[runs] = targets[first + i];
+                runs += targets[first + i] != targets[first + i + 1];
+            }
+            if (inner < length) sums[runs] = sum += values[inner], places[runs++] = targets[last - 1];
+            i64 kept = 0;
+            for (i64 i = 0; i < runs; ++i) {
+                const int32_t column = columns[places[i]], value = sums[i] - previous;
+                previous = sums[i];
+                values[kept] = value, places[kept] = column;
+                kept += (value & ~(column >> 31)) != 0;
+            }
+            if constexpr (Write) std::copy_n(places, kept, indices + end), std::copy_n(values, kept, data + end);
+            end += kept;
         }
         return end;
     }
@@ -188,7 +205,7 @@ private:
 };
 
 inline void fill_signed_rows(Job& job, Table table, const i64* rows, i64 row_count, const int32_t* columns, uint32_t character,
-                             i64 capacity, i64* starts, int32_t* indices, i64* data) {
+                             i64 capacity, i64* starts, int32_t* indices, int32_t* data) {
     SignedRows(table, rows, row_count, columns, character).fill(job, capacity, starts, indices, data);
 }
 

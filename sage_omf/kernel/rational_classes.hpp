@@ -203,13 +203,12 @@ private:
         return reader;
     }
 
-    uint32_t sign_bits(u64 difference) const {
-        uint32_t bits = 0, bit = 1;
-        for (const LevelPrime& prime : level_primes_) {
-            bits |= difference * prime.multiplier > prime.limit ? bit : 0;
-            bit *= 2;
+    // Sets the bit of each prime that does not divide the difference from the expected value.
+    void set_sign_bits(const u64* differences, int count, Hit* hits) const {
+        for (size_t t = 0; t < level_primes_.size(); ++t) {
+            const u64 multiplier = level_primes_[t].multiplier, limit = level_primes_[t].limit;
+            for (int i = 0; i < count; ++i) hits[i].bits |= uint32_t(differences[i] * multiplier > limit) << t;
         }
-        return bits;
     }
 
     template <class Int> Hit look_up(const BasedForm<Int>& f, const SignReader& signs, i64* isometry) const {
@@ -223,28 +222,33 @@ private:
             value += image * signs.functional[j];
         }
         if (isometry) multiply(entry.basis, f.basis, isometry);
-        return {entry.target, sign_bits(u64(residue(value, modulus_)))};
+        const u64 difference = u64(residue(value, modulus_));
+        Hit hit{entry.target, 0};
+        set_sign_bits(&difference, 1, &hit);
+        return hit;
     }
 
     void look_up_lanes(const LaneOutput& out, int count, const SignReader& signs, Hit* hits) const {
         const i64 offset = 2 * modulus_ * modulus_ - signs.expected;
         i64 found[kLaneBatch];
         for (int i = 0; i < count; ++i) index_.prefetch(hash(out.head[i], out.tail[i]));
+        // A large table is far from the cache, and each look-up would wait for its entry in turn.
+        for (int i = 0; i < count && entries_.size() > 8192; ++i)
+            __builtin_prefetch(&entries_[std::max<i64>(index_.find(hash(out.head[i], out.tail[i]), [](i64) { return true; }), 0)]);
         for (int i = 0; i < count; ++i) found[i] = find(out.head[i], out.tail[i]);
+        u64 differences[kLaneBatch];
         for (int i = 0; i < count; ++i) {
-            if (found[i] < 0) {
-                hits[i].target = -1;
-                continue;
-            }
-            const Entry& entry = entries_[found[i]];
+            const Entry& entry = entries_[std::max<i64>(found[i], 0)];
             i64 value = offset;
             for (int j = 0; j < 3; ++j) value += entry.radical[j] * out.functional[j][i];
-            hits[i] = {entry.target, sign_bits(u64(value))};
+            differences[i] = u64(value);
+            hits[i] = {found[i] < 0 ? -1 : entry.target, 0};
         }
+        set_sign_bits(differences, count, hits);
     }
 
     LaneInput lane_input(const Form<i64>& form, const Conic<PrimeField>& conic, const SignReader& signs, i64 p) const {
-        LaneInput input{form, p, int(std::log2(double(p)) * 0.5) + 1, {}, {}, {}, double(modulus_), {}, {}};
+        LaneInput input{form, p, int(std::log2(double(p)) * 0.6), {}, {}, {}, double(modulus_), {}, {}};
         for (int j = 0; j < 3; ++j) {
             input.start[j] = double(conic.start[j]);
             input.middle[j] = double(conic.middle[j]);
@@ -259,6 +263,11 @@ private:
         for (int i = 0; i < 3; ++i)
             for (int j = 0; j < 3; ++j)
                 product[3 * i + j] = narrow(i128(x[i][0] * y[0][j] + x[i][1] * y[1][j] + x[i][2] * y[2][j]));
+    }
+
+    void reserve(size_t classes) override {
+        ClassSet::reserve(classes);
+        forms_.reserve(classes), entries_.reserve(classes + classes / 4);
     }
 
     void add_neighbours(const Prime& prime, i64 source) override {
@@ -332,12 +341,12 @@ private:
 
     int lanes_;
     double largest_coefficient_;
-    std::vector<Form<i64>> forms_;
-    std::vector<Entry> entries_;
+    LargeVector<Form<i64>> forms_;
+    LargeVector<Entry> entries_;
     HashIndex index_;
     i64 modulus_ = 1;
     std::vector<LevelPrime> level_primes_;
-    std::vector<std::array<i64, 3>> radicals_;
+    LargeVector<std::array<i64, 3>> radicals_;
 };
 
 }  // namespace omf

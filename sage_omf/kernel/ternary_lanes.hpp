@@ -46,28 +46,37 @@ inline void sort_last(Forms& f) {
 // Subtracts y times the second vector from the third, then the best multiple of the first.
 inline void shear_third(Forms& f, Real y, Real half_inverse, Modulus modulo) {
     const Real middle = f.r - f.b * y, s = f.s - y * f.t, x = rounded(s * half_inverse), rest = s - f.a * x;
-    f.c = f.c - y * middle - x * rest;
-    f.r = middle - f.b * y - x * f.t;
-    f.s = rest - f.a * x;
-    f.w = modulo(f.w - y * f.v - x * f.u);
+    const Real c = f.c - y * middle - x * rest, r = middle - f.b * y - x * f.t, w = modulo(f.w - y * f.v - x * f.u);
+    f.s = rest - f.a * x, f.c = c, f.r = r, f.w = w;
 }
 
-// Sorts, then reduces the second and third vectors by the earlier ones.
-inline void reduction_round(Forms& f, Modulus modulo) {
+// One round sorts, then reduces the second and third vectors by the earlier ones. It is cut into
+// short stages, each run over all vectors, because a whole round is one long chain of latencies.
+struct Round {
+    Real half_inverse, y;
+};
+
+inline void sort(Forms& stored, Round& round) {
+    Forms f = stored;
     sort_first(f), sort_last(f), sort_first(f);
-    const Real half_inverse = 0.5 / f.a, k = rounded(f.t * half_inverse), rest = f.t - f.a * k;
-    f.b -= k * rest, f.t = rest - f.a * k, f.r -= k * f.s;
-    f.v = modulo(f.v - k * f.u);
+    round.half_inverse = 0.5 / f.a;
+    stored = f;
+}
+
+inline void reduce_second(Forms& f, Round& round, Modulus modulo) {
+    const Real k = rounded(f.t * round.half_inverse), rest = f.t - f.a * k;
+    const Real b = f.b - k * rest, t = rest - f.a * k, r = f.r - k * f.s, slope = t * round.half_inverse;
     // The floor on the projected length keeps y²b within the bound.
-    const Real slope = f.t * half_inverse, projected = 2 * f.b - slope * f.t;
-    shear_third(f, rounded((f.r - slope * f.s) / (projected > f.b ? projected : f.b)), half_inverse, modulo);
+    const Real projected = 2 * b - slope * t;
+    round.y = (r - slope * f.s) / (projected > b ? projected : b);
+    f.b = b, f.t = t, f.r = r, f.v = modulo(f.v - k * f.u);
 }
 
 // Rounding leaves one other candidate for the shortest third vector.
-inline void finishing_round(Forms& f, Modulus modulo) {
-    const Real half_inverse = 0.5 / f.a, one = Real{} + 1;
+inline void finish_third(Forms& f, const Round& round, Modulus modulo) {
+    const Real one = Real{} + 1;
     Forms g = f;
-    shear_third(g, f.r > f.t * f.s * half_inverse ? one : -one, half_inverse, modulo);
+    shear_third(g, f.r > f.t * f.s * round.half_inverse ? one : -one, round.half_inverse, modulo);
     const Whole better = g.c < f.c;
     f.c = better ? g.c : f.c, f.r = better ? g.r : f.r, f.s = better ? g.s : f.s, f.w = better ? g.w : f.w;
 }
@@ -125,20 +134,17 @@ inline void reduce_neighbours(const LaneInput& in, i64 first, int count, LaneOut
     build_neighbours(in, first, vectors, forms);
     int active[kLaneBatch / kWidth], remaining = vectors;
     for (int i = 0; i < vectors; ++i) active[i] = i;
-    for (int round = 0; round < in.certain_rounds; ++round)
-        for (int i = 0; i < vectors; ++i) {
-            Forms f = forms[i];
-            reduction_round(f, modulo);
-            forms[i] = f;
-        }
-    // A lane that is still unreduced at the cap is in no table, and is redone one at a time.
-    for (int round = 0; remaining && round < 64; ++round) {
+    Round rounds[kLaneBatch / kWidth];
+    // A lane that is still unreduced at the cap is redone one at a time.
+    for (int round = 0; remaining && round < 80; ++round) {
+        for (int i = 0; i < remaining; ++i) sort(forms[active[i]], rounds[i]);
+        for (int i = 0; i < remaining; ++i) reduce_second(forms[active[i]], rounds[i], modulo);
+        for (int i = 0; i < remaining; ++i) shear_third(forms[active[i]], rounded(rounds[i].y), rounds[i].half_inverse, modulo);
+        if (round < in.certain_rounds) continue;
+        for (int i = 0; i < remaining; ++i) finish_third(forms[active[i]], rounds[i], modulo);
         int kept = 0;
         for (int i = 0; i < remaining; ++i) {
-            Forms f = forms[active[i]];
-            reduction_round(f, modulo);
-            finishing_round(f, modulo);
-            forms[active[i]] = f;
+            const Forms& f = forms[active[i]];
             active[kept] = active[i];
             kept += any((f.a > f.b) | (f.b > f.c));
         }

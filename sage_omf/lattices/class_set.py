@@ -16,7 +16,7 @@ from ..arithmetic.class_groups import SquareClasses, narrow_classes
 from ..arithmetic.limits import require_memory, require_small_norm
 from ..arithmetic.pari_tools import Array, Gen, from_columns, integers
 from ..arithmetic.primes import Prime
-from ..kernel.classes import scaled_inverses, transport
+from ..kernel import scaled_inverses, transport
 from .integer_lattice import IntegerLattice
 from .mass import require_room_for_genus
 from .model import Model
@@ -39,6 +39,8 @@ class ClassSet:
     Each later class is a neighbour of an earlier one at a prime whose residue characteristic is
     prime to the level. Along this tree, every class is identified with the first at the level.
     """
+
+    stages: list[tuple[Prime, int]]  # each prime of the search, with the number of classes after its turn
 
     def __init__(self, lattice: PseudoLattice, engine: str = "native", scale: Gen = None) -> None:
         if engine not in ("native", "pari"):
@@ -101,8 +103,7 @@ class ClassSet:
 
     def _search(self, engine: Engine) -> None:
         mass = self.lattice.proper_mass() or math.inf
-        # Each prime, with the number of classes known after its turn.
-        self.stages: list[tuple[Prime, int]] = []
+        self.stages = []
         for prime in self._generating_primes():
             engine.explore(prime, float(mass))
             self.stages.append((prime, len(engine)))
@@ -124,8 +125,7 @@ class ClassSet:
         self._owners = np.repeat(np.arange(len(self)), self.orders - 1)
         self._automorphism_bits = np.zeros(len(self._owners), dtype=np.int64)
         self.sign_primes = self.level.primes if self.is_cyclic else []
-        markers = [(self.lattice.radical_marker(prime), prime) for prime in self.sign_primes]
-        radicals, moduli = self.carry(markers)
+        radicals, moduli = self._radicals()
         for t, modulus in enumerate(moduli):
             own = radicals[self._owners, t]
             moved = images_modulo(own, self._automorphisms, modulus)
@@ -145,23 +145,28 @@ class ClassSet:
     @cached_property
     def _spare_engine(self) -> Engine:
         engine = self._replayed(PariEngine(self.model))
-        markers = [(self.lattice.radical_marker(prime), prime) for prime in self.sign_primes]
-        engine.set_radicals(*self.carry(markers), self.sign_primes)
+        engine.set_radicals(*self._radicals(), self.sign_primes)
         return engine
+
+    def _radicals(self) -> tuple[Array, list[int]]:
+        return self.carry([(self.lattice.radical_marker(prime), prime) for prime in self.sign_primes])
 
     def proper_mass(self) -> Fraction:
         return _mass(self.orders)
+
+    @cached_property
+    def _descents(self) -> Array:
+        return scaled_inverses(self.steps, self.step_primes**2)
 
     def carry(self, vectors: Sequence[tuple[Gen, Prime]]) -> tuple[Array, list[int]]:
         """Each vector modulo the lattice at its prime of the level, carried to every class.
 
         Returns numerators [class][vector][coordinate], and the denominator of each vector.
         """
-        exact = [self.model.from_space(self.lattice.primary_part(*pair)) for pair in vectors]
+        exact = [self.model.primary_part(*pair) for pair in vectors]
         moduli = [int(x.denominator(1)) for x in exact]
         first = [integers(x * modulus % modulus) for x, modulus in zip(exact, moduli)]
-        descents = scaled_inverses(self.steps, self.step_primes**2)
-        return transport(self.parents, self.step_primes, descents, first, moduli), moduli
+        return transport(self.parents, self.step_primes, self._descents, first, moduli), moduli
 
     def automorphisms(self, index: int) -> tuple[Array, Array]:
         """The proper automorphisms of a class, the identity first, and their sign bits."""

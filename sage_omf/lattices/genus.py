@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import operator
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from sage.matrix.constructor import matrix
+import numpy as np
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ..arithmetic.limits import LARGEST_DENSE, require_memory
+from ..arithmetic.sage_matrices import filled_matrix
 from .isometries import locate
 from .spinor_genera import spinor_genera
 from .ternary_lattice import TernaryLattice
@@ -126,12 +126,10 @@ class Genus(SageObject):
             [3 0]
         """
         table, size = self._classes.table([self._lattice._prime(p)]), len(self)
-        rows, positions = table.entries()
-        require_memory(350 * len(rows), f"a Sage matrix with {len(rows)} non-zero entries")
-        entries: Counter[tuple[int, int]] = Counter()
-        for i, j, count in zip(rows.tolist(), table.targets[positions].tolist(), table.counts[positions].tolist()):
-            entries[i, j] += count
-        result = matrix(ZZ, size, size, dict(entries), sparse=size > LARGEST_DENSE)
+        everything = np.arange(size, dtype=np.int32)
+        starts, columns, counts = table.signed(everything, everything, 0)
+        rows = np.repeat(everything, np.diff(starts))
+        result = filled_matrix(ZZ, (size, size), rows, columns, counts, size > LARGEST_DENSE)
         result.set_immutable()
         return result
 

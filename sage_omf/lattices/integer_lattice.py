@@ -27,9 +27,7 @@ class IntegerLattice:
     is not used: there every basis is positively oriented.
     """
 
-    def __init__(
-        self, field: BaseField, forms: list[Gen], actions: list[Gen], orientation: Gen
-    ) -> None:
+    def __init__(self, field: BaseField, forms: list[Gen], actions: list[Gen], orientation: Gen) -> None:
         self.field, self.forms, self.actions, self.orientation = field, forms, actions, orientation
         self.rank = 3 * field.degree
 

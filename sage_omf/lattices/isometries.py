@@ -115,8 +115,6 @@ def marker_sign(lattice: PseudoLattice, image: Gen, marker: Gen, prime: Prime) -
 def radical_character(lattice: PseudoLattice, matrix: Gen, prime: Prime) -> int:
     matrix = rotation(lattice, matrix)
     if not lattice.is_kept_by(matrix, prime):
-        raise ValueError(
-            f"the radical character at {prime} is defined only for isometries that keep the lattice there"
-        )
+        raise ValueError(f"the radical character at {prime} is defined only for isometries that keep the lattice there")
     marker = lattice.radical_marker(prime)
     return marker_sign(lattice, matrix * marker, marker, prime)

@@ -8,7 +8,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.pari_tools import Array, Gen
 from ..arithmetic.primes import Prime
-from ..kernel.classes import scaled_inverses
+from ..kernel import scaled_inverses
 from .class_set import ClassSet, Engine, images_modulo
 from .neighbour_table import Isometries
 from .space import PseudoLattice
@@ -68,10 +68,7 @@ class Lowering:
     def _sign_bits(self, found: Array, inclusions: Array, side: int) -> Array:
         upper, lower = self.upper, self.lower
         # The lower radical is z/π, and the involution that exchanges the two sides negates z.
-        markers = [
-            (upper.lattice.radical_marker(q) * (q.pole if q == self.prime else 1), q)
-            for q in lower.sign_primes
-        ]
+        markers = [(upper.lattice.radical_marker(q) * (q.pole if q == self.prime else 1), q) for q in lower.sign_primes]
         above, fine = upper.carry(markers)
         below, coarse = lower.carry([(self._to_lower * x, q) for x, q in markers])
         bits = np.zeros(len(upper), dtype=np.int64)

@@ -100,6 +100,11 @@ class Model:
     def from_space(self, x: Gen) -> Gen:
         return self.basis.matsolve(flattened(self.field, x))
 
+    def primary_part(self, x: Gen, prime: Prime) -> Gen:
+        """The coordinates of a vector that is x modulo the lattice at the prime, and 0 elsewhere."""
+        coordinates = self.from_space(x)
+        return self.integer_lattice.times(prime.isolator(coordinates.denominator(1)), coordinates)
+
     def map_to(self, source: Model, images: Gen) -> Gen:
         """The 3 × 3 matrix over the field of a map that sends this basis to `images` in `source`."""
         return from_columns([source.to_space(images * self.from_space(e)) for e in pari.matid(3)])
@@ -119,7 +124,7 @@ class Model:
 
 
 def flattened(field: BaseField, x: Gen) -> Gen:
-    return pari([c for entry in x for c in field.coordinates(entry)]).Col()
+    return pari([field.coordinates(entry) for entry in x]).concat()
 
 
 def _stored_model(lattice: PseudoLattice, scale: Any, vectors: list[list[Any]]) -> Model:

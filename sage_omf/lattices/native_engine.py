@@ -9,7 +9,7 @@ from typing import Any
 
 from ..arithmetic.pari_tools import Array, Gen, columns, integers
 from ..arithmetic.primes import Prime
-from ..kernel.classes import Classes, KernelPrime
+from ..kernel import Classes, KernelPrime
 from .integer_lattice import residue_map
 from .model import Model
 from .pari_engine import separator
@@ -20,9 +20,10 @@ def _flat(matrix: Gen) -> list[int]:
 
 
 @lru_cache(maxsize=4096)
-def _residue_data(field: Any, prime: Prime, valuation: int) -> tuple[Any, ...]:
+def _residue_data(prime: Prime, valuation: int) -> tuple[Any, ...]:
     """The arguments of KernelPrime that depend on the prime alone; class_set.hpp explains them."""
-    p, lifts = prime.p, [field.basis[i] for i in prime.lifts]
+    field, p = prime.field, prime.p
+    lifts = [field.basis[i] for i in prime.lifts]
     products = [prime.reduction * field.coordinates(x * y) % p for x in lifts for y in lifts]
     maps = [residue_map(prime, v) for v in (valuation, valuation + 1)]
     uniformizer = prime.generator(prime.ideal)
@@ -34,6 +35,11 @@ def _residue_data(field: Any, prime: Prime, valuation: int) -> tuple[Any, ...]:
         integers(field.coordinates(uniformizer) % p**2),
         _flat([field.coordinates(prime.pole * p * x) % p for x in lifts]),
     )
+
+
+@lru_cache(maxsize=4096)
+def _rational_prime(p: int) -> KernelPrime:
+    return KernelPrime(p, p)
 
 
 class NativeEngine:
@@ -59,15 +65,14 @@ class NativeEngine:
     def _kernel_prime(self, prime: Prime) -> KernelPrime:
         field = self._model.field
         if field.degree == 1:
-            return KernelPrime(prime.p, prime.p)
+            return _rational_prime(prime.p)
         valuation = int(prime.valuation(self._model.values))
         if prime.p ** (valuation + 2) >= 2**60:
             raise OverflowError("the prime is too large")
         separators = [
-            field.coordinates(separator(prime, place)) % (modulus * prime.p)
-            for place, modulus in self._places
+            field.coordinates(separator(prime, place)) % (modulus * prime.p) for place, modulus in self._places
         ]
-        data = (*_residue_data(field, prime, valuation), _flat(separators))
+        data: tuple[Any, ...] = (*_residue_data(prime, valuation), _flat(separators))
         return KernelPrime(prime.p, prime.norm, *data)
 
     def explore(self, prime: Prime, mass: float) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic.pari_tools import Array
-from ..kernel.classes import signed_rows
+from ..kernel import signed_rows
 
 
 class NeighbourTable(NamedTuple):
@@ -46,8 +46,7 @@ class Isometries(NamedTuple):
 
 def signs(bits: Array, character: int) -> Array:
     """The value of a character on each set of sign bits."""
-    parity = np.zeros(len(bits), dtype=np.int64)
-    for t in range(character.bit_length()):
-        if character >> t & 1:
-            parity ^= bits.astype(np.int64) >> t & 1
-    return 1 - 2 * parity
+    parity = bits.astype(np.int64) & character
+    for step in range(max(character.bit_length() - 1, 0).bit_length()):
+        parity ^= parity >> (1 << step)
+    return 1 - 2 * (parity & 1)

@@ -150,7 +150,7 @@ class PariEngine:
             yield target, bits, isometry
 
     def table(self, primes: Sequence[Prime], sources: Sequence[int] | Array) -> tuple[Array, ...]:
-        rows = []
+        rows: list[list[tuple[tuple[int, int], int]]] = []
         with Progress("neighbours") as progress:
             for prime in primes:
                 for source in sources:
@@ -159,7 +159,7 @@ class PariEngine:
         ends = np.cumsum([len(row) for row in rows])
         targets, bits, counts = np.array([(*key, count) for row in rows for key, count in row]).T
         starts = np.concatenate([[0], ends[:-1]]).astype(np.int64)
-        return starts, ends, targets.astype(np.int32), bits.astype(np.uint32), counts.astype(np.int32)
+        return (starts, ends, targets.astype(np.int32), bits.astype(np.uint32), counts.astype(np.int32))
 
     def isometries(
         self, prime: Prime, sources: Sequence[int] | Array, begin: int, end: int

@@ -70,9 +70,7 @@ def _require_definite(field: BaseField, gram: Gen) -> None:
     minors = gram[0, 0], gram[0, 0] * gram[1, 1] - gram[0, 1] ** 2, gram.matdet()
     for first, second, third in zip(*(field.nf.nfeltsign(minor) for minor in minors)):
         if (first, second, third) == (-1, 1, -1):
-            raise ValueError(
-                "the form is negative definite at a real place; scale it to be totally positive definite"
-            )
+            raise ValueError("the form is negative definite at a real place; scale it to be totally positive definite")
         if (first, second, third) != (1, 1, 1):
             raise ValueError("the form is indefinite; it must be totally positive definite")
 

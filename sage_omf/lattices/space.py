@@ -22,9 +22,7 @@ from .mass import proper_mass
 class PseudoLattice:
     """The lattice ⊕ ideals[i]·e_i, with Gram matrix T(e_i, e_j) and Q taking values in `values`."""
 
-    def __init__(
-        self, field: BaseField, gram: Gen, ideals: list[Gen], values: Gen | None = None
-    ) -> None:
+    def __init__(self, field: BaseField, gram: Gen, ideals: list[Gen], values: Gen | None = None) -> None:
         self.field, self.gram, self.ideals = field, gram, ideals
         self.values = self.norm_ideal if values is None else values
         self._splittings: dict[Prime, list[Gen]] = {}
@@ -46,9 +44,7 @@ class PseudoLattice:
         """The ideal that the values of Q generate."""
         field, gram, ideals = self.field, self.gram, self.ideals
         pairs = [(i, j) for i in range(3) for j in range(i + 1) if gram[i, j] != 0]
-        return field.ideal(
-            *(field.product(ideals[i], ideals[j], gram[i, j] / (1 + (i == j))) for i, j in pairs)
-        )
+        return field.ideal(*(field.product(ideals[i], ideals[j], gram[i, j] / (1 + (i == j))) for i, j in pairs))
 
     @cached_property
     def primitive(self) -> PseudoLattice:
@@ -74,9 +70,7 @@ class PseudoLattice:
             done: list[Gen] = []
             while rest:
                 blocks = [(i,) for i in range(len(rest))] + list(combinations(range(len(rest)), 2))
-                chosen = min(
-                    blocks, key=lambda b: prime.valuation(self.pairing(rest[b[0]], rest[b[-1]]))
-                )
+                chosen = min(blocks, key=lambda b: prime.valuation(self.pairing(rest[b[0]], rest[b[-1]])))
                 block = from_columns([rest[i] for i in chosen])
                 dual = block.mattranspose() * self.gram
                 projection = block * (dual * block) ** -1 * dual

@@ -101,8 +101,7 @@ class TernaryLattice(SageObject):
     def _repr_(self) -> str:
         ideals = "" if self._is_free else f" with coefficient ideals {self.coefficient_ideals()}"
         return (
-            f"Ternary lattice {self.polynomial()}{ideals} of discriminant {self._pseudo.level} "
-            f"over {self.base_field()}"
+            f"Ternary lattice {self.polynomial()}{ideals} of discriminant {self._pseudo.level} over {self.base_field()}"
         )
 
     def _latex_(self) -> str:

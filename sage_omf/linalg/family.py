@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -47,11 +48,15 @@ class Family(Protocol):
         """An integer multiple of the wanted vector with these coordinates in a fixed basis."""
 
 
+@lru_cache(maxsize=1024)
+def _prime_before(q: int) -> int:
+    return int(pari.precprime(q - 1))
+
+
 def moduli() -> Iterator[int]:
     """The primes below 2^24, downwards."""
     q = 2**24
-    while q > 2**23:
-        q = int(pari.precprime(q - 1))
+    while (q := _prime_before(q)) > 2**23:
         yield q
     raise OverflowError("the numbers are too large for the primes between 2^23 and 2^24")
 

@@ -14,8 +14,8 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Array, integer_array
+from ..kernel import SEQUENCE_LANES, minimal_polynomials
 from ..kernel.control import Progress
-from ..kernel.modular import SEQUENCE_LANES, minimal_polynomials
 from .family import Family, balanced, combine, moduli, random_source
 from .small_orbits import small_subspaces
 from .sparse import SparseMatrix
@@ -57,7 +57,7 @@ class Orbit:
         self.seed = integer_array(_primitive(seed).tolist())
         self.degree = 1 if polynomial is None else int(polynomial.degree())
         self.polynomial = POLYNOMIALS.gen() if self.degree == 1 else polynomial
-        self._operator = None if self.degree == 1 else operator
+        self._operator: Any = None if self.degree == 1 else operator
 
     @cached_property
     def vector(self) -> Array:

@@ -41,13 +41,14 @@ def _irreducible_factors(polynomial: Any, q: int, degree: int, bound: int) -> li
     x = polynomial.parent().gen()
     if polynomial.degree() <= 0:
         return []
-    if degree == 1 and bound < 64:
-        parts = [polynomial.gcd(_vanishing_on_integers(q, bound))]
-    else:
-        parts, frobenius = [], x
-        for _ in range(min(degree, polynomial.degree())):
-            frobenius = pow(frobenius, q, polynomial)
-            parts.append(polynomial.gcd(frobenius - x))
+    if degree == 1 and bound < 20:
+        rest = polynomial % _vanishing_on_integers(q, bound)
+        values = [int(c) for c in rest.list()]
+        return [x - a for a in range(-bound, bound + 1) if sum(c * a**i for i, c in enumerate(values)) % q == 0]
+    parts, frobenius = [], x
+    for _ in range(min(degree, polynomial.degree())):
+        frobenius = pow(frobenius, q, polynomial)
+        parts.append(polynomial.gcd(frobenius - x))
     return list({factor: None for part in parts if part.degree() > 0 for factor, _ in part.factor()})
 
 
@@ -69,9 +70,7 @@ def _is_possible(coefficients: Coefficients, bound: int) -> bool:
     return polynomial.polisirreducible() and polynomial.polsturm([-bound, bound]) == len(coefficients) - 1
 
 
-def small_factors(
-    reductions: Iterable[tuple[int, Any]], degree: int, bound: int
-) -> Iterator[Coefficients]:
+def small_factors(reductions: Iterable[tuple[int, Any]], degree: int, bound: int) -> Iterator[Coefficients]:
     """Monic irreducible polynomials up to this degree with all their roots in [-bound, bound].
 
     `reductions` yields primes with polynomials modulo them. Every such polynomial whose irreducible

@@ -19,14 +19,7 @@ import numpy as np
 from sage.libs.pari import pari
 
 from ..arithmetic.pari_tools import Array, from_columns, integers
-from ..kernel.modular import (
-    BLOCK_LANES,
-    SEQUENCE_LANES,
-    Operator,
-    apply_polynomials,
-    echelon,
-    minimal_polynomials,
-)
+from ..kernel import BLOCK_LANES, SEQUENCE_LANES, Operator, apply_polynomials, echelon, minimal_polynomials
 from .family import Family, combine, moduli, random_source
 from .lifting import is_killed, lift_rows
 from .small_factors import Coefficients, TooManyCandidates, polynomials_modulo, small_factors
@@ -38,7 +31,7 @@ SPARE_VECTORS = 4
 
 
 def _residues(polynomial: Any) -> list[int]:
-    return [int(c) for c in polynomial.list()]
+    return list(map(int, polynomial.list()))
 
 
 def _killed(rows: Array, images: Array, q: int) -> Space:
@@ -157,7 +150,7 @@ class Reduction:
 def _product(left: Array, right: Array, q: int) -> Array:
     # Residues below 2^24 allow sums of 2^15 products.
     pieces = range(0, max(len(right), 1), 2**14)
-    return sum(left[:, i : i + 2**14] @ right[i : i + 2**14] % q for i in pieces) % q
+    return np.sum([left[:, i : i + 2**14] @ right[i : i + 2**14] % q for i in pieces], axis=0) % q
 
 
 class Search:
@@ -245,6 +238,5 @@ def small_subspaces(families: Sequence[Family], degree: int) -> list[list[Array]
     for (first, _), block in zip(busy, blocks):
         first.add_block(block)
     return [
-        None if search in given_up else [x for g in search.roots for x in search.subspaces((g,))]
-        for search in searches
+        None if search in given_up else [x for g in search.roots for x in search.subspaces((g,))] for search in searches
     ]

@@ -13,9 +13,9 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from scipy.sparse import csr_array
 
-from ..arithmetic.limits import require_dense, require_memory
 from ..arithmetic.pari_tools import Array, integer_array
-from ..kernel.modular import Operator
+from ..arithmetic.sage_matrices import filled_matrix
+from ..kernel import Operator
 
 
 def largest(entries: Array) -> int:
@@ -27,7 +27,7 @@ def scaled(entries: Array, factor: int) -> Array:
     if factor == 1:
         return entries
     fits = entries.dtype != object and max(largest(entries), 1) * abs(factor) < 2**62
-    return entries * factor if fits else entries.astype(object) * factor
+    return entries.astype(np.int64 if fits else object) * factor
 
 
 def to_array(matrix: Any) -> tuple[Array, int]:
@@ -43,18 +43,14 @@ def from_array(entries: Array) -> Any:
 
 
 class SparseMatrix:
-    """CSR arrays of numerators, in 64 bits or as Python integers, over one denominator."""
+    """CSR arrays of numerators, as machine or Python integers, over one denominator."""
 
-    def __init__(
-        self, starts: Array, indices: Array, data: Array, columns: int, denominator: int = 1
-    ) -> None:
+    def __init__(self, starts: Array, indices: Array, data: Array, columns: int, denominator: int = 1) -> None:
         self.starts, self.indices, self.data = starts, indices, data
         self.rows, self.columns, self.denominator = len(starts) - 1, columns, denominator
 
     @classmethod
-    def from_entries(
-        cls, shape: tuple[int, int], parts: Sequence[tuple[Array, Array, Array, int]]
-    ) -> SparseMatrix:
+    def from_entries(cls, shape: tuple[int, int], parts: Sequence[tuple[Array, Array, Array, int]]) -> SparseMatrix:
         """The sum of parts (rows, columns, numerators, denominator), where places may repeat."""
         empty = np.zeros(0, dtype=np.int64)
         denominator = math.lcm(*(part[3] for part in parts))
@@ -62,7 +58,7 @@ class SparseMatrix:
         data = np.concatenate([empty, *(scaled(x, denominator // d) for _, _, x, d in parts)])
         order = np.argsort(places, kind="stable")
         places, data = places[order], data[order]
-        firsts = np.flatnonzero(np.diff(places, prepend=-1))
+        firsts = (places != np.concatenate([[-1], places[:-1]])).nonzero()[0]
         if len(firsts) < len(places):
             if data.dtype != object and largest(data) * len(data) >= 2**62:
                 data = data.astype(object)
@@ -87,17 +83,23 @@ class SparseMatrix:
 
     @classmethod
     def side_by_side(cls, rows: int, matrices: Sequence[SparseMatrix]) -> SparseMatrix:
+        if len(matrices) == 1:
+            return matrices[0]
         offsets = np.cumsum([0, *(matrix.columns for matrix in matrices)]).tolist()
         parts = [matrix.entries(offset) for matrix, offset in zip(matrices, offsets)]
         return cls.from_entries((rows, offsets[-1]), parts)
 
+    @property
+    def _lengths(self) -> Array:
+        return self.starts[1:] - self.starts[:-1]
+
     def entries(self, offset: int = 0) -> tuple[Array, Array, Array, int]:
-        rows = np.repeat(np.arange(self.rows), np.diff(self.starts))
+        rows = np.repeat(np.arange(self.rows), self._lengths)
         return rows, self.indices.astype(np.int64) + offset, self.data, self.denominator
 
     def transpose(self) -> SparseMatrix:
-        rows, columns, *values = self.entries()
-        return SparseMatrix.from_entries((self.columns, self.rows), [(columns, rows, *values)])
+        rows, columns, data, denominator = self.entries()
+        return SparseMatrix.from_entries((self.columns, self.rows), [(columns, rows, data, denominator)])
 
     def plus(self, factor: int, other: SparseMatrix) -> SparseMatrix:
         rows, columns, data, denominator = other.entries()
@@ -107,16 +109,22 @@ class SparseMatrix:
     @cached_property
     def _row_norm(self) -> int:
         """At least the sum of the absolute numerators of each row."""
-        return largest(self.data) * int(np.diff(self.starts).max(initial=0))
+        return largest(self.data) * int(self._lengths.max(initial=0))
+
+    @cached_property
+    def _objects(self) -> Array:
+        return self.data.astype(object)
 
     def times(self, vectors: Array) -> Array:
         """The numerators of the product with an integer column vector, or with several columns."""
         fits = vectors.dtype != object and self._row_norm * largest(vectors) < 2**63
         kind = np.int64 if fits and self.data.dtype != object else object
         result = np.zeros((self.rows, *vectors.shape[1:]), dtype=kind)
-        filled = np.flatnonzero(np.diff(self.starts))
+        filled = self._lengths.nonzero()[0]
         if len(filled):
-            terms = (vectors.astype(kind, copy=False)[self.indices].T * self.data.astype(kind)).T
+            terms = (
+                vectors.astype(kind, copy=False)[self.indices].T * (self._objects if kind is object else self.data)
+            ).T
             result[filled] = np.add.reduceat(terms, self.starts[filled])
         return result
 
@@ -134,22 +142,13 @@ class SparseMatrix:
             raise ArithmeticError("the matrix is not integral")
         small = max(len(self.data), self.columns) < 2**31
         starts = self.starts.astype(np.int32 if small else np.int64, copy=False)
-        data = self.data.astype(np.int64, copy=False)
+        data = self.data.astype(np.int64) if self.data.dtype == object else self.data
         indices = self.indices.astype(starts.dtype, copy=False)
         return csr_array((data, indices, starts), shape=(self.rows, self.columns))
 
     def to_sage(self, sparse: bool = False) -> Any:
         rows, columns, data, _ = self.entries()
-        if sparse:
-            what = f"a Sage matrix with {len(data)} non-zero entries"
-            require_memory(350 * len(data), what, "use hecke_array, or ")
-            entries = dict(zip(zip(rows.tolist(), columns.tolist()), data.tolist()))
-            whole = MatrixSpace(QQ, self.rows, self.columns, sparse=True)(entries)
-        else:
-            require_dense(self.rows, self.columns)
-            dense = np.zeros((self.rows, self.columns), dtype=data.dtype)
-            dense[rows, columns] = data
-            whole = from_array(dense).change_ring(QQ)
+        whole = filled_matrix(QQ, (self.rows, self.columns), rows, columns, data, sparse)
         return whole if self.denominator == 1 else whole / self.denominator
 
 
@@ -162,8 +161,8 @@ def block_entries(row: int | Array, column: int, matrix: Any) -> tuple[Array, Ar
 
 
 def checked_product(left: Any, right: Any) -> Any:
-    """Of two scipy arrays of 64-bit integers, which would wrap around silently."""
+    """Of two scipy arrays of integers, in 64 bits. scipy alone would wrap around silently."""
     longest = int(np.diff(left.indptr).max(initial=0))
     if largest(left.data) * largest(right.data) * longest >= 2**62:
         raise OverflowError("the entries may not fit in 64 bits; use hecke_matrix")
-    return left @ right
+    return left.astype(np.int64, copy=False) @ right

@@ -10,7 +10,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ..kernel.modular import integer_kernel
+from ..kernel import integer_kernel
 from .sparse import SparseMatrix, checked_product
 
 
@@ -45,9 +45,7 @@ class ProperSubspace(Subspace):
 
     def restricted_array(self, operator: SparseMatrix) -> Any:
         images = checked_product(self.basis.to_scipy(), operator.to_scipy())
-        result = checked_product(images, self.duals.transpose().to_scipy())
-        result.sort_indices()
-        return result
+        return checked_product(images, self.duals.to_scipy().T.tocsr())
 
     def restricted_matrix(self, operator: SparseMatrix, step: int, sparse: bool) -> Any:
         parts = operator, self.basis, self.duals

@@ -61,17 +61,12 @@ class NewformSpace(HeckeModule):
     def _repr_(self) -> str:
         signs = f" with signs {self._signs}" if self._signs else ""
         method = ", by modular symbols" if uses_modular_symbols(self._level) else ""
-        return (
-            f"Newform space of level {self._level} and weight {self._weight}{signs} "
-            f"over {self.base_field()}{method}"
-        )
+        return f"Newform space of level {self._level} and weight {self._weight}{signs} over {self.base_field()}{method}"
 
     def _latex_(self) -> str:
         marks = {1: "+", -1: "-", None: r"\pm"}
         signs = ",".join(marks[self._signs.get(q)] for q in self._level.primes) if self._signs else ""
-        return rf"S_{{{self._weight}}}^{{\mathrm{{new}}}}({latex(self.level())})" + (
-            f"^{{{signs}}}" if signs else ""
-        )
+        return rf"S_{{{self._weight}}}^{{\mathrm{{new}}}}({latex(self.level())})" + (f"^{{{signs}}}" if signs else "")
 
     @cached_property
     def _sign_vectors(self) -> list[Signs]:
@@ -134,8 +129,7 @@ class NewformSpace(HeckeModule):
             {(1, 1): 0, (1, -1): 1, (-1, 1): 1, (-1, -1): 0}
         """
         return {
-            signs: space_of_level(self._shared, dict(zip(self._level.primes, signs)))
-            for signs in self._sign_vectors
+            signs: space_of_level(self._shared, dict(zip(self._level.primes, signs))) for signs in self._sign_vectors
         }
 
     def newforms(self, max_degree: Any = None) -> list[Newform]:

@@ -17,19 +17,14 @@ Matrix2 = tuple[int, int, int, int]
 
 
 def _product(g: Matrix2, h: Matrix2) -> Matrix2:
-    return (
-        g[0] * h[0] + g[1] * h[2],
-        g[0] * h[1] + g[1] * h[3],
-        g[2] * h[0] + g[3] * h[2],
-        g[2] * h[1] + g[3] * h[3],
-    )
+    return (g[0] * h[0] + g[1] * h[2], g[0] * h[1] + g[1] * h[3], g[2] * h[0] + g[3] * h[2], g[2] * h[1] + g[3] * h[3])
 
 
 def _path_from_infinity(numerator: int, denominator: int) -> Iterator[Matrix2]:
     """Matrices g of determinant 1 whose paths g{0, ∞} add up to the one from ∞ to the fraction."""
     p, last_p, q, last_q, sign = 1, 0, 0, 1, -1
     while denominator:
-        whole, numerator, denominator = numerator // denominator, denominator, numerator % denominator
+        whole, numerator, denominator = (numerator // denominator, denominator, numerator % denominator)
         p, last_p, q, last_q = whole * p + last_p, p, whole * q + last_q, q
         yield p, sign * last_p, q, sign * last_q
         sign = -sign

@@ -73,7 +73,9 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument("--json", action="store_true", help="print JSON")
     hecke.add_argument("-n", "--index", "--prime", help="the n of T_n; by default the first prime outside the level")
     hecke.add_argument("--format", choices=["text", "json", "mtx"], default="text", help="mtx is Matrix Market")
-    hecke.add_argument("--matrix-market", dest="format", action="store_const", const="mtx", help="the same as --format mtx")
+    hecke.add_argument(
+        "--matrix-market", dest="format", action="store_const", const="mtx", help="the same as --format mtx"
+    )
 
     table = subcommand("table", "compute many levels into a database; run it again to resume or extend")
     _add_space_options(table, "--levels", "a range of norms such as 1..1000, both ends included")

@@ -53,7 +53,8 @@ def run_on_cluster(tasks: Iterator[Record], scheduler: Any) -> Generator[tuple[R
         client = Client(scheduler, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise OSError(f"cannot reach the scheduler {scheduler}: {error}") from None
-    function, submitted = _remote_function(), {}
+    function = _remote_function()
+    submitted: dict[Any, Record] = {}
     with client:
         finished = as_completed(loop=client.loop)
 

@@ -28,7 +28,9 @@ PRINTED_BOUND = 20
 
 def _spaces(options: Namespace) -> Iterable[NewformSpace]:
     field, weight = parse_field(options.field), parse_weight(options.weight)
-    levels = [parse_ideal(field, options.level)] if options.levels_file is None else read_levels(field, options.levels_file)
+    levels = (
+        [parse_ideal(field, options.level)] if options.levels_file is None else read_levels(field, options.levels_file)
+    )
     for level in levels:
         signs = None if options.signs is None else parse_signs(level, options.signs)
         yield NewformSpace(field.sage, level, weight, signs)
@@ -43,7 +45,7 @@ def _bound(options: Namespace, default: int) -> int:
 def _described(space: NewformSpace) -> tuple[records.Record, records.Record, str]:
     series = records.series_record(space._field, space._weight.weights)
     level = records.level_record(space._level)
-    return series, level, printing.heading(series, str(records.polynomial_of(series["polynomial"], "w")), level)
+    return (series, level, printing.heading(series, str(records.polynomial_of(series["polynomial"], "w")), level))
 
 
 def _emit(options: Namespace, pieces: Iterable[str]) -> int:
@@ -83,7 +85,15 @@ def dimensions(options: Namespace) -> int:
         }
         parts = [{"signs": signs, "dimension": size} for signs, size in sizes.items()]
         total = sum(sizes.values())
-        everything.append({"field": series["field"], "weight": series["weight"], "level": level, "dimension": total, "sign_spaces": parts})
+        everything.append(
+            {
+                "field": series["field"],
+                "weight": series["weight"],
+                "level": level,
+                "dimension": total,
+                "sign_spaces": parts,
+            }
+        )
         rows = [[printing.sign_text(signs), size] for signs, size in sizes.items()]
         texts.append(f"{heading}\n{printing.aligned([['signs', 'dimension'], *rows, ['total', total]])}")
     return _emit_either(options, everything if options.levels_file else everything[0], texts)
@@ -95,7 +105,7 @@ def _indices(options: Namespace, level: FactoredIdeal) -> list[FactoredIdeal]:
         return [parse_ideal(field, options.index, "index")]
     primes = field.primes_below(_bound(options, 0))
     if options.bound is None:
-        primes = [next(prime for prime in field.primes() if prime not in level.exponents)]
+        primes = (next(prime for prime in field.primes() if prime not in level.exponents),)
     return [FactoredIdeal(field, [(prime, 1)]) for prime in primes]
 
 
@@ -118,9 +128,15 @@ def hecke(options: Namespace) -> int:
     everything, texts = [], []
     for space, index in wanted:
         matrix, (_, level, heading) = _matrix(options, space, index), _described(space)
-        rows = [[int(x) if x in ZZ and abs(x) < 2**63 else str(x) for x in row] for row in matrix] if options.json else []
-        everything.append({"level": level, "index": records.ideal_record(index), "base_ring": str(space.base_ring()), "matrix": rows})
-        texts.append("" if options.json else f"{heading}\nT_{index} on row vectors, over {space.base_ring()}\n{matrix.str()}")
+        rows = (
+            [[int(x) if x in ZZ and abs(x) < 2**63 else str(x) for x in row] for row in matrix] if options.json else []
+        )
+        everything.append(
+            {"level": level, "index": records.ideal_record(index), "base_ring": str(space.base_ring()), "matrix": rows}
+        )
+        texts.append(
+            "" if options.json else f"{heading}\nT_{index} on row vectors, over {space.base_ring()}\n{matrix.str()}"
+        )
     return _emit_either(options, everything if options.levels_file or options.bound else everything[0], texts)
 
 

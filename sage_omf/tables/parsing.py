@@ -24,13 +24,7 @@ LARGEST_DISCRIMINANT = 10**50  # it has to be factored
 LARGEST_LEVEL = 2**63 - 1  # the store holds norms in 64 bits
 LARGEST_BITS = 4000
 
-_OPERATIONS = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": operator.pow,
-}
+_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
 
 
 @contextmanager

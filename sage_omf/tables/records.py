@@ -38,14 +38,14 @@ def ideal_record(ideal: FactoredIdeal) -> Record:
 
 
 @lru_cache(maxsize=8192)
-def prime_record(field: BaseField, prime: Prime) -> Record:
-    return ideal_record(FactoredIdeal(field, [(prime, 1)]))
+def prime_record(prime: Prime) -> Record:
+    return ideal_record(FactoredIdeal(prime.field, [(prime, 1)]))
 
 
 def _eigenvalues(form: Any, bound: int) -> Record:
     primes = form._primes_below(bound)
     if form.degree() == 1:
-        return {"eigenvalues": [form._integer_value(prime) for prime in primes]}
+        return {"eigenvalues": [int(form._value(prime)) for prime in primes]}
     polynomial, values, divisor = form._hecke_field.short_form([form._compact_value(q) for q in primes])
     return {
         "hecke_polynomial": coefficient_list(polynomial),
@@ -54,9 +54,7 @@ def _eigenvalues(form: Any, bound: int) -> Record:
     }
 
 
-def form_records(
-    level: FactoredIdeal, weight: Any, bound: int, rational: bool, signs: Any = None
-) -> list[Record]:
+def form_records(level: FactoredIdeal, weight: Any, bound: int, rational: bool, signs: Any = None) -> list[Record]:
     """Labels count the forms of all signs, so those are all found even when `signs` selects some."""
     chosen = NewformSpace(level.field.sage, level, weight, signs)
     forms = chosen.ambient_module().newforms(1 if rational else None)
@@ -76,7 +74,7 @@ def form_records(
 
 
 def level_record(level: FactoredIdeal) -> Record:
-    factors = [{**prime_record(level.field, prime), "exponent": e} for prime, e in level]
+    factors = [{**prime_record(prime), "exponent": e} for prime, e in level]
     return {**ideal_record(level), "norm": level.norm, "primes": factors}
 
 
@@ -85,7 +83,7 @@ def series_record(field: BaseField, weights: tuple[int, ...]) -> Record:
 
 
 def prime_records(field: BaseField, bound: int) -> list[Record]:
-    return [{**prime_record(field, prime), "norm": prime.norm} for prime in field.primes_below(bound)]
+    return [{**prime_record(prime), "norm": prime.norm} for prime in field.primes_below(bound)]
 
 
 COLUMNS = (

@@ -53,8 +53,7 @@ def _require_ours(path: Path, application: int, version: int) -> None:
         raise ValueError(f"{path} is not a sage_omf table; it was left as it is")
     if version > FORMAT_VERSION:
         raise ValueError(
-            f"{path} has format version {version}, and this sage_omf reads up to {FORMAT_VERSION}; "
-            "it was left as it is"
+            f"{path} has format version {version}, and this sage_omf reads up to {FORMAT_VERSION}; it was left as it is"
         )
 
 
@@ -121,7 +120,7 @@ class Store:
 
     def open_series(self, series: Record, bound: int, primes: list[Record]) -> int:
         """The number of a field and weight in this file, with its primes listed up to the bound."""
-        field, weight, polynomial = series["field"], _json(series["weight"]), _json(series["polynomial"])
+        field, weight, polynomial = (series["field"], _json(series["weight"]), _json(series["polynomial"]))
         with self._transaction():
             if self._rows("SELECT 1 FROM series WHERE field = ? AND polynomial != ?", field, polynomial):
                 raise ValueError(f"{self.path} holds the field {field} with another polynomial; use that one")
@@ -135,7 +134,8 @@ class Store:
     def finished(self, series: int, bound: int, rational: bool) -> dict[tuple[int, int], str | None]:
         """The levels that need no work, with the reason for those outside the method."""
         column = "rational_bound" if rational else "all_bound"
-        query = f"SELECT norm, number, status, reason FROM levels WHERE series = ? AND ({column} >= ? OR status = 'outside')"
+        query = f"""SELECT norm, number, status, reason FROM levels
+            WHERE series = ? AND ({column} >= ? OR status = 'outside')"""
         rows = self._rows(query, series, bound)
         return {(norm, number): reason if status == "outside" else None for norm, number, status, reason in rows}
 
@@ -183,6 +183,12 @@ class Store:
         query = """SELECT field, weight, data, status, reason FROM levels JOIN series ON series = id
             WHERE status != 'done' ORDER BY field, weight, norm, number"""
         return [
-            {"field": field, "weight": json.loads(k), "level": json.loads(data)["label"], "status": status, "reason": reason}
+            {
+                "field": field,
+                "weight": json.loads(k),
+                "level": json.loads(data)["label"],
+                "status": status,
+                "reason": reason,
+            }
             for field, k, data, status, reason in self._rows(query)
         ]

@@ -66,7 +66,11 @@ class StoredNewform(SageObject):
             return parse_ideal(self._field, n, "ideal")
         own = self._field.sage
         other = n.number_field() if hasattr(n, "number_field") else getattr(n, "parent", lambda: own)()
-        if own is not QQ and hasattr(other, "number_of_roots_of_unity") and other.polynomial().list() == own.polynomial().list():
+        if (
+            own is not QQ
+            and hasattr(other, "number_of_roots_of_unity")
+            and other.polynomial().list() == own.polynomial().list()
+        ):
             n = own.ideal([own(x.list()) for x in other.ideal(n).gens()])
         return integral_ideal(self._field, n, "the ideal")
 
@@ -141,7 +145,7 @@ class StoredNewform(SageObject):
         """
         signs = dict(zip((q["label"] for q in self._level_record["primes"]), self._form["signs"]))
         primes = atkin_lehner_primes(self._level, None if p is None else self._ideal(p))
-        return ZZ.prod(signs[prime_record(self._field, prime)["label"]] for prime in primes)
+        return ZZ.prod(signs[prime_record(prime)["label"]] for prime in primes)
 
     def hecke_eigenvalue_field(self) -> Any:
         """The field that the eigenvalues generate.
@@ -170,8 +174,7 @@ class StoredNewform(SageObject):
     def _require_stored(self, norm: int) -> None:
         if norm >= self._form["bound"]:
             raise ValueError(
-                f"the table has eigenvalues for norms below {self._form['bound']} only; "
-                "sweep again with a larger bound"
+                f"the table has eigenvalues for norms below {self._form['bound']} only; sweep again with a larger bound"
             )
 
     def eigenvalue(self, n: Any) -> Any:
@@ -185,7 +188,7 @@ class StoredNewform(SageObject):
         result = one = self.hecke_eigenvalue_field().one()
         for prime, e in self._ideal(n):
             self._require_stored(prime.norm)
-            value = self._value(self._positions[prime_record(self._field, prime)["label"]])
+            value = self._value(self._positions[prime_record(prime)["label"]])
             factor = 0 if prime in self._level.exponents else prime.norm ** (max(self._series["weight"]) - 1)
             result *= prime_power(value, e, factor, lambda: one)
         return result

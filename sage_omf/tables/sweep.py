@@ -89,7 +89,10 @@ def sweep(
             results = run_on_cluster(tasks, scheduler)
         layout = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}, {remaining} left]"
         total = sum(costs[key] for key in pending)
-        with closing(results), _Bar(total=total, bar_format=layout, disable=not (pending and someone_is_watching())) as bar:
+        with (
+            closing(results),
+            _Bar(total=total, bar_format=layout, disable=not (pending and someone_is_watching())) as bar,
+        ):
             for task, outcome in results:
                 store.save(number, task, outcome.get("level") or level_record(level_of(task)), outcome)
                 key = task["norm"], task["number"]

@@ -1,0 +1,35 @@
+// Vectors that are read at random, on huge pages where the system offers them.
+#pragma once
+#include <sys/mman.h>
+
+#include <cstdlib>
+#include <new>
+#include <vector>
+
+namespace omf {
+
+template <class T> struct HugePageAllocator {
+    using value_type = T;
+
+    HugePageAllocator() = default;
+    template <class Other> HugePageAllocator(const HugePageAllocator<Other>&) {}
+
+    T* allocate(size_t count) {
+        constexpr size_t kHugePage = size_t(1) << 21;
+        const size_t bytes = count * sizeof(T);
+        void* memory = nullptr;
+        if (posix_memalign(&memory, bytes < 2 * kHugePage ? 64 : kHugePage, bytes)) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+        if (bytes >= 2 * kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+        return static_cast<T*>(memory);
+    }
+
+    void deallocate(T* memory, size_t) { free(memory); }
+    bool operator==(const HugePageAllocator&) const { return true; }
+    bool operator!=(const HugePageAllocator&) const { return false; }
+};
+
+template <class T> using LargeVector = std::vector<T, HugePageAllocator<T>>;
+
+}  // namespace omf
