@@ -133,6 +133,12 @@ def test_simple_submodules(level, weight):
             assert M.hecke_array(7).toarray().tolist() == [list(row) for row in M.hecke_matrix(7)]
 
 
+def test_large_prime_in_higher_weight():
+    p = 500009
+    (f,) = NewformSpace(QQ, 5, 4).newforms()
+    assert f.eigenvalue(p) == pari.mfcoef(pari.mftraceform([5, 4]), p)
+
+
 def test_orbit_of_large_degree():
     S = NewformSpace(QQ, 3001)
     forms = S.newforms()

@@ -136,6 +136,7 @@ def test_every_way_to_give_a_level():
         ((CUBIC, 4), NotImplementedError, "square"),
         ((QQ, 10**15 + 37), LimitError, "classes needs about .* GB.*SAGE_OMF_MEMORY"),
         ((GOLDEN, ZZ(7) ** 1000), LimitError, "SAGE_OMF_MEMORY"),
+        ((QQ, (10**100 + 267) * (10**101 + 3)), LimitError, "SAGE_OMF_MEMORY"),
         ((QQ, 11, 10**6), LimitError, "SAGE_OMF_MEMORY"),
         ((QQ, 10**12), LimitError, "Manin symbols"),
     ],

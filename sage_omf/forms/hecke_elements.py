@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from sage.misc.latex import latex
-from sage.structure.element import ModuleElement
+from sage.structure.element import ModuleElement, RingElement
 from sage.structure.richcmp import richcmp
 from sage.structure.sage_object import SageObject
 
@@ -210,6 +210,8 @@ class LinearMap(SageObject):
         return self._with(self.matrix() ** exponent)
 
     def __eq__(self, other: object) -> bool:
+        if isinstance(other, (int, RingElement)):
+            return bool(self.matrix() == other)
         return (
             isinstance(other, LinearMap)
             and (self._domain, self._codomain) == (other._domain, other._codomain)

@@ -14,6 +14,7 @@ from sage.matrix.constructor import matrix
 from sage.matrix.special import diagonal_matrix
 from sage.modules.free_module import VectorSpace
 from sage.modules.free_module_element import vector
+from sage.rings.infinity import infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.parent import Parent
@@ -105,6 +106,16 @@ class HeckeModule(Parent):
         return ZZ(sum(component.dimension for component in self._components))
 
     rank = ngens = dimension
+
+    def cardinality(self) -> Any:
+        """Infinite, but for the zero space.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 10).cardinality()
+            1
+        """
+        return infinity if self.dimension() else ZZ(1)
 
     def _is_large(self) -> bool:
         return self.dimension() > LARGEST_DENSE

@@ -76,12 +76,33 @@ inline i64 neighbour_batch(const ClassSet& classes, const Prime& prime) {
     return std::clamp<i64>(i64(2e7 / classes.neighbour_cost(prime)), 1, 16384);
 }
 
+// With few rows and many neighbours, the threads share each row.
+inline void fill_long_row(Job& job, const ClassSet& classes, const Prime& prime, i64 source, int sign_count, Table table, i64 row) {
+    const i64 batch = neighbour_batch(classes, prime);
+    RowCollector collector(classes.size(), sign_count, prime.norm + 1);
+    std::mutex mutex;
+    job.for_ranges(prime.norm / batch + 1, double(batch) * classes.neighbour_cost(prime), [&](i64 first, i64 last) {
+        std::vector<Hit> hits(std::min(last * batch, prime.norm + 1) - first * batch);
+        classes.neighbours(prime, source, first * batch, first * batch + i64(hits.size()), hits.data(), nullptr);
+        std::lock_guard<std::mutex> lock(mutex);
+        collector.add(hits.data(), i64(hits.size()));
+    });
+    collector.finish(table, row);
+}
+
 // One row for each prime and source, primes varying slowest.
 inline void fill_table(Job& job, const ClassSet& classes, const std::vector<const Prime*>& primes, const i64* sources,
                        i64 source_count, int sign_count, Table table) {
     double cost = 0;
     for (const Prime* prime : primes) cost += double(prime->norm + 3) * classes.neighbour_cost(*prime);
-    job.for_ranges(i64(primes.size()) * source_count, cost / double(primes.size()), [&](i64 first, i64 last) {
+    cost /= double(primes.size());
+    const i64 rows = i64(primes.size()) * source_count;
+    if (rows < 2 * job.threads() && cost > 2e6) {
+        for (i64 row = 0; row < rows; ++row)
+            fill_long_row(job, classes, *primes[row / source_count], sources[row % source_count], sign_count, table, row);
+        return;
+    }
+    job.for_ranges(rows, cost, [&](i64 first, i64 last) {
         std::vector<Hit> hits;
         for (i64 row = first; row < last;) {
             const Prime& prime = *primes[row / source_count];

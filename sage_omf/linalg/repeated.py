@@ -23,7 +23,7 @@ def repeated_orbits(family: Family, rows: Any) -> list[Orbit]:
     restricted = (basis * operator.transpose().to_sage()).matrix_from_columns(basis.pivots())
     found = []
     for factor, _ in restricted.charpoly().factor():
-        reached = restricted.row_ambient_module().zero_subspace()
+        reached = restricted[:0].row_space()
         for start in factor(restricted).left_kernel().basis():
             if start not in reached:
                 reached += restricted.iterates(start, factor.degree()).row_space()

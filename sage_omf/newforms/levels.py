@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from typing import Any
 
-from ..arithmetic.ideals import FactoredIdeal
+from sage.structure.factorization import Factorization
+
+from ..arithmetic.fields import BaseField
+from ..arithmetic.ideals import FactoredIdeal, fractional_ideal
+from ..arithmetic.limits import as_float, require_memory
 from ..arithmetic.primes import Prime
 from ..clifford.construction import eichler_symbols, is_outside_the_method, lattice_with_symbols
 from ..forms.component import Component, HeckeFamily
@@ -21,9 +27,22 @@ from .newform import Newform
 
 Signs = tuple[int, ...]
 
+LARGEST_FACTORED = 10**40
+
 
 def uses_modular_symbols(level: FactoredIdeal) -> bool:
     return level.field.degree == 1 and is_outside_the_method(level)
+
+
+def require_room_before_factoring(field: BaseField, level: Any) -> None:
+    """Factoring a huge level could take for ever. Its genus has far more than √norm classes."""
+    if isinstance(level, FactoredIdeal):
+        return
+    factors = level if isinstance(level, Factorization) else [(level, 1)]
+    norms = (fractional_ideal(field, base, "the level").matdet() for base, _ in factors)
+    if (norm := max((int(x.floor()) for x in norms), default=0)) > LARGEST_FACTORED:
+        classes = as_float(math.log(norm) / 2)
+        require_memory(classes, f"a genus of more than {classes:.2g} classes")
 
 
 def require_room(level: FactoredIdeal, weights: tuple[int, ...]) -> None:

@@ -18,7 +18,7 @@ from ..forms.eigenform import in_canonical_order
 from ..forms.hecke_module import HeckeModule
 from ..forms.weights import weight_of
 from ..lattices.ternary_lattice import TernaryLattice
-from .levels import Level, Signs, require_room, shared_level, uses_modular_symbols
+from .levels import Level, Signs, require_room, require_room_before_factoring, shared_level, uses_modular_symbols
 from .newform import Newform
 
 
@@ -43,6 +43,7 @@ class NewformSpace(HeckeModule):
 
     def __init__(self, field: Any, level: Any, weight: Any = 2, signs: Any = None) -> None:
         base = base_field(field)
+        require_room_before_factoring(base, level)
         ideal = integral_ideal(base, level, "the level")
         weights, chosen = checked_weight(base, weight), checked_signs(ideal, signs)
         require_room(ideal, weights)
