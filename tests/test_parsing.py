@@ -113,8 +113,9 @@ def test_level_files(tmp_path, data):
     assert [level.label() for level in read_levels(F, tmp_path / "levels")] == ["31.1", "36.1"]
 
 
-def test_a_bad_line_is_named(tmp_path):
-    (tmp_path / "levels").write_text("31.1\n\neleven\n")
+@pytest.mark.parametrize("line", ["eleven", "NaN", "#N/A", "#DIV/0!", "about 11", "11;note", "1.1E+01"])
+def test_a_bad_line_is_named(tmp_path, line):
+    (tmp_path / "levels").write_text(f"level\n\n{line}\n31.1\n")
     with pytest.raises(ValueError, match="line 3"):
         read_levels(F, tmp_path / "levels")
 

@@ -10,6 +10,13 @@ from .ambient import AmbientForms
 from .harmonic_forms import ambient_forms
 
 
+def local_multiplicity(symbol: int, drop: int, sign: int) -> int:
+    """α^ε(p^drop): the copies of a lower newform whose Atkin-Lehner sign at p is `sign` times its own."""
+    if symbol == 1:
+        return (drop + 1 + (sign == 1)) // 2
+    return int(drop % 2 == 0 and sign == 1)
+
+
 class Degeneracies:
     """Keeps the lower genera, which all characters share."""
 

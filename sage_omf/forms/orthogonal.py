@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from sage.misc.latex import latex
+from sage.rings.integer_ring import ZZ
 
-from ..arithmetic.ideals import FactoredIdeal, prime_of_level
-from ..arithmetic.inputs import checked_weight
+from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level
+from ..arithmetic.inputs import checked_signs, checked_weight
 from ..lattices.mass import estimated_classes
 from ..lattices.ternary_lattice import TernaryLattice
 from ..linalg.orbits import orbits
@@ -18,7 +19,7 @@ from ..linalg.sparse import SparseMatrix
 from ..linalg.subspaces import row_span
 from .ambient import AmbientForms
 from .component import Component, HeckeFamily
-from .degeneracy import Degeneracies
+from .degeneracy import Degeneracies, local_multiplicity
 from .eigenform import in_canonical_order, share_classes
 from .harmonic_forms import ambient_forms
 from .hecke_elements import LinearMap
@@ -190,6 +191,32 @@ class OrthogonalModularForms(HeckeModule):
 
     cuspidal_submodule, eisenstein_submodule = cuspidal_subspace, eisenstein_subspace
     new_submodule, old_submodule = new_subspace, old_subspace
+
+    def multiplicity(self, level: Any, signs: Any = None) -> Any:
+        """How often a newform of a level M that divides the discriminant N occurs.
+
+        Without signs this is the paper's α(N/M), the total over all characters. With the form's
+        Atkin-Lehner signs at all primes of M, it is α^ε(N/M), the count in the ambient module.
+
+        EXAMPLES::
+
+            >>> M = OrthogonalModularForms(lattice_of_level(QQ, 44, ramified=11, inert=[]))
+            >>> M.multiplicity(11), M.multiplicity(11, {11: -1}), M.multiplicity(11, {11: 1})
+            (3, 2, 0)
+        """
+        _require_cyclic(self._lattice, "the multiplicity formula")
+        lower = integral_ideal(self._field, level, "the lower level")
+        if any(e > self._level.exponents.get(prime, 0) for prime, e in lower):
+            raise ValueError(f"the lower level must divide {self._level}, and {level} does not")
+        own, chosen = self._part()._components[0].signs, checked_signs(lower, signs)
+        if signs is not None and len(chosen) < len(lower.primes):
+            raise ValueError(f"a sign is needed at each prime of {lower}")
+        total = ZZ(1)
+        for prime, e in self._level:
+            wanted = (1, -1) if signs is None else (own[prime] * chosen.get(prime, 1),)
+            symbol, drop = self._forms.classes.lattice.eichler_symbols[prime], e - lower.exponents.get(prime, 0)
+            total *= sum(local_multiplicity(symbol, drop, sign) for sign in wanted)
+        return total
 
     def inner_product_matrix(self) -> Any:
         """The Gram matrix G of Σ <f(L_i), g(L_i)> / |SO(L_i)|. Self-adjointness reads T·G = G·T^T.

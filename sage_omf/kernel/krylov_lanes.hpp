@@ -5,16 +5,16 @@
 // Tuples of `Size` doubles, as an array of the widest vectors that fit.
 template <int Size> struct Tuple {
     static constexpr int kStep = Size < kWidth ? Size : kWidth;
-    typedef double Part __attribute__((vector_size(8 * kStep), aligned(8)));
+    typedef double Part __attribute__((vector_size(8 * kStep)));
     Part parts[Size / kStep];
 
     static Tuple load(const double* x) {
         Tuple result;
-        for (int i = 0; i < Size / kStep; ++i) result.parts[i] = *reinterpret_cast<const Part*>(x + i * kStep);
+        for (int i = 0; i < Size / kStep; ++i) __builtin_memcpy(&result.parts[i], x + i * kStep, sizeof(Part));
         return result;
     }
     void store(double* x) const {
-        for (int i = 0; i < Size / kStep; ++i) *reinterpret_cast<Part*>(x + i * kStep) = parts[i];
+        for (int i = 0; i < Size / kStep; ++i) __builtin_memcpy(x + i * kStep, &parts[i], sizeof(Part));
     }
     void add(double c, const Tuple& x) {
         for (int i = 0; i < Size / kStep; ++i) parts[i] += c * x.parts[i];

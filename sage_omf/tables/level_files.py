@@ -36,13 +36,15 @@ def _decoded(data: bytes) -> str:
 
 def _cell(line: str) -> str:
     """Without its comment, the empty cells around it, and a spreadsheet's quoting."""
-    cell = normalized(line.split("#")[0]).strip(",;|\t \x1a\0")
+    # Cells such as #N/A and #VALUE! are a spreadsheet's errors, not comments.
+    cell = normalized(re.split(r"#(?!N/A|[A-Z/0]+[!?])", line)[0]).strip(",;|\t \x1a\0")
     quoted = re.fullmatch(r"=?[\"'“‘]+=?\"*([^\"'”’]*)[\"'”’]*", cell)
     return quoted[1].strip() if quoted else cell
 
 
 def _is_heading(cell: str) -> bool:
-    return cell.lower().startswith("sep=") or bool(re.fullmatch(r"[^\W\d]{3,}([ :][\w :]*)?", cell))
+    """Only these are skipped, so that a cell such as NaN is reported rather than lost."""
+    return bool(re.fullmatch(r"(?i)sep=.?|n|.*\b(level|ideal|conductor|label)s?\b[^(]*", cell))
 
 
 def read_levels(field: BaseField, path: str | Path) -> list[FactoredIdeal]:
@@ -57,7 +59,7 @@ def read_levels(field: BaseField, path: str | Path) -> list[FactoredIdeal]:
         if field.degree == 1:
             # Over Q, 11.0 can only be a spreadsheet's 11.
             cell = re.sub(r"^([0-9]+)\.00?$", r"\1", cell)
-        if cell and (levels or not (_is_heading(cell) or (cell == "N" and number == 1))):
+        if cell and (levels or not _is_heading(cell)):
             try:
                 levels[parse_ideal(field, cell)] = None
             except ValueError as error:

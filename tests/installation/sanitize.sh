@@ -13,6 +13,8 @@ rm -f sage_omf/kernel/*.so
 export SAGE_OMF_BUILD_FLAGS="-O1 -g1 -fno-wrapv -fsanitize=address,undefined -fno-sanitize-recover=all"
 "$python" setup.py build_ext --inplace > build.log 2>&1 || { cat build.log; exit 1; }
 
+# Sage installs signal handlers of its own, and cannot take over from the sanitizer's.
+export ASAN_OPTIONS=detect_leaks=0:handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0
 LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
-ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$work \
+PYTHONPATH=$work \
     "$python" -m pytest --capture=sys -q tests/test_engines.py tests/test_linalg.py tests/test_trace_formula.py
