@@ -102,6 +102,8 @@ def test_stored_forms_are_the_computed_ones(tmp_path):
             assert all(g.atkin_lehner_eigenvalue(p) == sign for p, sign in f.signs().items())
     with pytest.raises(ValueError, match="larger bound"):
         g.eigenvalue(11)
+    renamed = GOLDEN.change_names("phi")
+    assert table["2.2.5.1-31.2-a"].eigenvalue(renamed.ideal(2 * renamed.gen() - 1)) == -2
 
 
 def test_a_table_grows_to_what_one_sweep_gives(run, tmp_path):

@@ -44,7 +44,7 @@ class FactoredIdeal:
         return hash(self.norm)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return FactoredIdeal, (self.field, list(self))
+        return FactoredIdeal, (self.field, ()), {"exponents": self.exponents, "primes": self.primes}
 
     def __repr__(self) -> str:
         if self.field.degree == 1:
@@ -166,3 +166,12 @@ def prime_of_level(level: FactoredIdeal, value: Any, name: str) -> Prime:
     if factors[0][0] not in level.exponents:
         raise ValueError(f"{name} must be a prime of the level, and {value} does not divide {level}")
     return factors[0][0]
+
+
+def atkin_lehner_primes(level: FactoredIdeal, p: Any) -> list[Prime]:
+    """The primes of an exact divisor of the level, where a prime may stand for its exact power."""
+    if p is None:
+        return level.primes
+    divisor = integral_ideal(level.field, p, "the index of an Atkin-Lehner operator")
+    parts = (FactoredIdeal(level.field, [factor]) for factor in divisor)
+    return [prime_of_level(level, part, "the index of an Atkin-Lehner operator") for part in parts]

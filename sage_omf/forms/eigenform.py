@@ -15,7 +15,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
-from ..arithmetic.ideals import FactoredIdeal, all_ideals, integral_ideal
+from ..arithmetic.ideals import FactoredIdeal, all_ideals, atkin_lehner_primes, integral_ideal
 from ..arithmetic.inputs import checked_integer
 from ..arithmetic.limits import require_memory, require_small_norm
 from ..arithmetic.primes import Prime
@@ -23,7 +23,6 @@ from ..kernel.control import Progress
 from ..linalg.orbits import Orbit
 from .component import Component, prime_power
 from .hecke_field import Compact, HeckeField
-from .hecke_module import atkin_lehner_primes
 
 BATCH_BYTES = 2**24
 # Up to this degree a form takes its eigenvalues whenever one with the same class asks.

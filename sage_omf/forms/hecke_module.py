@@ -17,9 +17,10 @@ from sage.modules.free_module_element import vector
 from sage.rings.infinity import infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
 from sage.structure.parent import Parent
 
-from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level
+from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes, integral_ideal
 from ..arithmetic.limits import LARGEST_DENSE, require_dense
 from ..linalg.sparse import SparseMatrix
 from .component import Component
@@ -294,9 +295,7 @@ class HeckeModule(Parent):
         for component in self._components:
             row = rows.get(_ambient_key(component), [0] * component.forms.size)
             blocks += _combination(row, component.subspace.duals.transpose())
-        coordinates = self._weight.coefficients.from_blocks(
-            matrix(self.base_ring().prime_subfield(), 1, len(blocks), blocks)
-        )[0]
+        coordinates = self._weight.coefficients.from_blocks(matrix(QQ, 1, len(blocks), blocks))[0]
         found = self._ambient_rows(coordinates)
         if any(row != found[key] if key in found else any(row) for key, row in rows.items()):
             raise ValueError(f"the element does not lie in {self}")
@@ -337,15 +336,6 @@ class HeckeModule(Parent):
         """The largest module of this kind that holds this one."""
 
 
-def atkin_lehner_primes(level: FactoredIdeal, p: Any) -> list[Any]:
-    """The primes of an exact divisor of the level, where a prime may stand for its exact power."""
-    if p is None:
-        return level.primes
-    divisor = integral_ideal(level.field, p, "the index of an Atkin-Lehner operator")
-    parts = (FactoredIdeal(level.field, [factor]) for factor in divisor)
-    return [prime_of_level(level, part, "the index of an Atkin-Lehner operator") for part in parts]
-
-
 def _ambient_key(component: Component) -> tuple[int, ...]:
     return tuple(component.signs.values())
 
@@ -354,7 +344,7 @@ def _combination(coefficients: Sequence[Any], rows: SparseMatrix) -> list[Any]:
     """Σ coefficients[i]·rows[i], for rational coefficients."""
     if len(coefficients) == 0:
         return [ZZ(0)] * rows.columns
-    rational = vector(ZZ.fraction_field(), coefficients)
+    rational = vector(QQ, coefficients)
     denominator = rational.denominator()
     whole = np.array([int(c * denominator) for c in rational], dtype=object)
     return [x / (denominator * rows.denominator) for x in rows.transpose().times(whole).tolist()]

@@ -1,5 +1,7 @@
 """Class sets and neighbour tables. class_set.hpp gives the layout of the arrays."""
 
+from cython cimport view
+
 include "job.pxi"
 
 cdef extern from "class_set.hpp" namespace "omf" nogil:
@@ -42,7 +44,10 @@ cdef extern from "neighbour_table.hpp" namespace "omf" nogil:
     void fill_table(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, int, Table) except +
     void fill_isometries(Job&, const ClassSet&, const Prime&, const i64*, i64, i64, i64, i64*, i64*, i64*) except +
     void identify_overlattices(Job&, const ClassSet&, i64, LatticeView, const i64*, int, i64, const i64*, i64*, i64*) except +
-    void fill_signed_rows(Job&, Table, const i64*, i64, const int32_t*, uint32_t, i64, i64*, int32_t*, int32_t*) except +
+
+cdef extern from "signed_rows.hpp" namespace "omf" nogil:
+    void fill_signed_rows(Job&, Table, const i64*, i64, const int32_t*, uint32_t, int,
+                          i64, i64*, int32_t*, int32_t*) except +
 
 cdef extern from "transport.hpp" namespace "omf" nogil:
     void _scaled_inverses "omf::scaled_inverses"(Job&, int, i64, const i64*, const i64*, i64*) except +
@@ -80,11 +85,11 @@ cdef class Classes:
 
     def __cinit__(self, forms, actions, orientation, traces, i64 orientation_modulus, bint keep_basis):
         arrays = integers(forms), integers(actions), integers(orientation)
-        cdef LatticeView view = view_of(arrays[0], arrays[1], arrays[2])
+        cdef LatticeView lattice = view_of(arrays[0], arrays[1], arrays[2])
         if len(traces) == 1:
-            self.classes = new RationalClasses(view, keep_basis, lanes())
+            self.classes = new RationalClasses(lattice, keep_basis, lanes())
         else:
-            self.classes = make_field_classes(view, keep_basis, traces, orientation_modulus)
+            self.classes = make_field_classes(lattice, keep_basis, traces, orientation_modulus)
 
     def __dealloc__(self):
         del self.classes
@@ -169,14 +174,14 @@ cdef class Classes:
         lattices, generators, scale = [integers(x) for x in lattices], integers(generators), integers(scale)
         cdef i64 d = self.classes.rank, count = len(generators), each = generators.shape[1]
         arrays = np.empty(count, dtype=np.int64), np.empty((count, d, d), dtype=np.int64)
-        cdef LatticeView view = view_of(lattices[0], lattices[1], lattices[2])
+        cdef LatticeView lattice = view_of(lattices[0], lattices[1], lattices[2])
         cdef const i64* first = start(generators)
         cdef const i64* ratio = start(scale)
         cdef i64* targets = start(arrays[0])
         cdef i64* matrices = start(arrays[1])
         cdef Running run = Running("degeneracy maps")
         with run, nogil:
-            identify_overlattices(run.job[0], self.classes[0], count, view, first, each, p, ratio, targets, matrices)
+            identify_overlattices(run.job[0], self.classes[0], count, lattice, first, each, p, ratio, targets, matrices)
         return arrays
 
     cdef checked(self, indices):
@@ -189,8 +194,9 @@ cdef class Classes:
 def signed_rows(arrays, rows, const int32_t[::1] columns, uint32_t character):
     rows = integers(rows)
     cdef i64 count = len(rows), capacity = (arrays[1][rows] - arrays[0][rows]).sum()
-    starts, data = np.empty(count + 1, dtype=np.int64), np.empty(capacity + 1, dtype=np.int32)
-    indices = np.empty(capacity + 1, dtype=np.int32)
+    starts = np.empty(count + 1, dtype=np.int64)
+    # numpy would ask for huge pages, which in a virtual machine can take longer to get than to fill.
+    indices, data = [np.asarray(view.array((capacity + 1,), sizeof(int32_t), "i")) for _ in range(2)]
     cdef Table table = table_of(arrays)
     cdef int32_t[::1] index_view = indices, data_view = data
     cdef const i64* first = start(rows)
@@ -198,9 +204,11 @@ def signed_rows(arrays, rows, const int32_t[::1] columns, uint32_t character):
     cdef int32_t* values = &data_view[0]
     cdef const int32_t* column_of = &columns[0]
     cdef int32_t* places = &index_view[0]
+    cdef int width = lanes()
     cdef Running run = Running("matrix")
     with run, nogil:
-        fill_signed_rows(run.job[0], table, first, count, column_of, character, capacity, row_starts, places, values)
+        fill_signed_rows(run.job[0], table, first, count, column_of, character, width,
+                         capacity, row_starts, places, values)
     return starts, indices[:row_starts[count]], data[:row_starts[count]]
 
 

@@ -1,4 +1,4 @@
-// Neighbour tables, and the sparse matrices read off them.
+// Filling neighbour tables.
 #pragma once
 #include "class_set.hpp"
 
@@ -148,86 +148,6 @@ inline void identify_overlattices(Job& job, const ClassSet& classes, i64 count, 
                 {lattices.forms + i * n * d * d, lattices.actions + i * n * d * d, lattices.orientation + i * d * 3},
                 generators + i * each * d, each, p, scale, isometries + i * d * d);
     });
-}
-
-// The rows of a table as a CSR matrix for one character. columns maps classes to columns, or to -1.
-class SignedRows {
-public:
-    SignedRows(Table table, const i64* rows, i64 row_count, const int32_t* columns, uint32_t character)
-        : table_(table), rows_(rows), row_count_(row_count), columns_(columns), character_(character) {}
-
-    // indices and data have room for every entry of the rows.
-    void fill(Job& job, i64 capacity, i64* starts, int32_t* indices, int32_t* data) const {
-        const double cost = 2 * double(capacity) / double(std::max<i64>(row_count_, 1));
-        const i64 parts = capacity > (1 << 18) ? job.threads() : 1;
-        auto bound = [&](i64 part) { return row_count_ * part / parts; };
-        // Each part must know where the earlier ones end; counting is cheaper than writing.
-        std::vector<i64> offsets(parts);
-        std::vector<i64> lengths(parts > 1 ? bound(parts - 1) : 0);
-        job.for_ranges(i64(lengths.size()), cost, [&](i64 first, i64 last) {
-            for (i64 r = first; r < last; ++r) lengths[r] = scan<false>(r, 0, nullptr, nullptr);
-        });
-        for (i64 part = 1; part < parts; ++part) {
-            offsets[part] = offsets[part - 1];
-            for (i64 r = bound(part - 1); r < bound(part); ++r) offsets[part] += lengths[r];
-        }
-        starts[0] = 0;
-        job.for_ranges(parts, cost * double(row_count_) / double(parts), [&](i64 first, i64 last) {
-            for (i64 part = first; part < last; ++part)
-                for (i64 r = bound(part), end = offsets[part]; r < bound(part + 1); ++r) {
-                    if (r % 256 == 255) job.checkpoint();
-                    starts[r + 1] = end = scan<true>(r, end, indices, data);
-                }
-        });
-    }
-
-private:
-    // Two branch-free passes over pieces of a row: running sums at the end of each run of equal
-    // targets, and then the non-zero differences of those sums.
-    template <bool Write> i64 scan(i64 r, i64 end, int32_t* indices, int32_t* data) const {
-        constexpr i64 kPiece = 512;
-        const i64 last = table_.ends[rows_[r]];
-        const int32_t *targets = table_.targets, *counts = table_.counts, *columns = columns_;
-        const uint32_t *bits = table_.bits, character = character_;
-        int32_t values[kPiece], sums[kPiece + 1], places[kPiece + 1], sum = 0, previous = 0;
-        for (i64 first = table_.starts[rows_[r]]; first < last; first += kPiece) {
-            const i64 length = std::min(kPiece, last - first);
-            for (i64 i = 0; i < length; ++i) {
-                uint32_t x = bits[first + i] & character;
-                x ^= x << 16, x ^= x << 8, x ^= x << 4, x ^= x << 2, x ^= x << 1;
-                const int32_t negative = int32_t(x) >> 31;
-                values[i] = (counts[first + i] ^ negative) - negative;
-            }
-            i64 runs = 0;
-            const i64 inner = length - (first + length == last);
-            for (i64 i = 0; i < inner; ++i) {
-                sums[runs] = sum += values[i], places[runs] = targets[first + i];
-                runs += targets[first + i] != targets[first + i + 1];
-            }
-            if (inner < length) sums[runs] = sum += values[inner], places[runs++] = targets[last - 1];
-            i64 kept = 0;
-            for (i64 i = 0; i < runs; ++i) {
-                const int32_t column = columns[places[i]], value = sums[i] - previous;
-                previous = sums[i];
-                values[kept] = value, places[kept] = column;
-                kept += (value & ~(column >> 31)) != 0;
-            }
-            if constexpr (Write) std::copy_n(places, kept, indices + end), std::copy_n(values, kept, data + end);
-            end += kept;
-        }
-        return end;
-    }
-
-    Table table_;
-    const i64* rows_;
-    i64 row_count_;
-    const int32_t* columns_;
-    uint32_t character_;
-};
-
-inline void fill_signed_rows(Job& job, Table table, const i64* rows, i64 row_count, const int32_t* columns, uint32_t character,
-                             i64 capacity, i64* starts, int32_t* indices, int32_t* data) {
-    SignedRows(table, rows, row_count, columns, character).fill(job, capacity, starts, indices, data);
 }
 
 }  // namespace omf

@@ -17,7 +17,6 @@ from ..arithmetic.limits import require_memory, require_small_norm
 from ..arithmetic.pari_tools import Array, Gen, from_columns, integers
 from ..arithmetic.primes import Prime
 from ..kernel import scaled_inverses, transport
-from .integer_lattice import IntegerLattice
 from .mass import require_room_for_genus
 from .model import Model
 from .native_engine import NativeEngine
@@ -62,9 +61,17 @@ class ClassSet:
 
     def __getstate__(self) -> dict[str, Any]:
         tree = self.parents, self.step_primes, self.steps
-        return {"model": self.model, "engine": self.engine.name, "tree": tree, "stages": self.stages}
+        return {
+            "model": self.model,
+            "engine": self.engine.name,
+            "tree": tree,
+            "stages": self.stages,
+            "level": self.level,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        # Sign bits follow the order of the level's primes, which another Sage might choose differently.
+        state["model"].lattice.level = state["level"]
         self._describe(state["model"])
         self.stages = state["stages"]
         self.parents, self.step_primes, self.steps = state["tree"]
@@ -120,6 +127,7 @@ class ClassSet:
         return engine
 
     def _adopt(self, engine: Engine) -> None:
+        self._descents = scaled_inverses(self.steps, self.step_primes**2)
         self._automorphism_starts, self._automorphisms = engine.automorphisms()
         self.orders = np.diff(self._automorphism_starts) + 1
         self._owners = np.repeat(np.arange(len(self)), self.orders - 1)
@@ -154,10 +162,6 @@ class ClassSet:
     def proper_mass(self) -> Fraction:
         return _mass(self.orders)
 
-    @cached_property
-    def _descents(self) -> Array:
-        return scaled_inverses(self.steps, self.step_primes**2)
-
     def carry(self, vectors: Sequence[tuple[Gen, Prime]]) -> tuple[Array, list[int]]:
         """Each vector modulo the lattice at its prime of the level, carried to every class.
 
@@ -180,10 +184,6 @@ class ClassSet:
         supported = np.ones(len(self), dtype=bool)
         supported[self._owners[signs(self._automorphism_bits, character) < 0]] = False
         return np.flatnonzero(supported)
-
-    def integer_lattice(self, index: int) -> IntegerLattice:
-        arrays = [array[0] for array in self.engine.describe([index])]
-        return IntegerLattice.from_arrays(self.field, arrays, self.model.orientation_prime.p)
 
     def basis(self, index: int) -> Gen:
         """Of a class, in the coordinates of the first."""

@@ -161,8 +161,10 @@ def block_entries(row: int | Array, column: int, matrix: Any) -> tuple[Array, Ar
 
 
 def checked_product(left: Any, right: Any) -> Any:
-    """Of two scipy arrays of integers, in 64 bits. scipy alone would wrap around silently."""
+    """Of two scipy arrays of integers, in as many bits as it may need. scipy alone would wrap around."""
     longest = int(np.diff(left.indptr).max(initial=0))
-    if largest(left.data) * largest(right.data) * longest >= 2**62:
+    bound = max(largest(left.data), 1) * max(largest(right.data), 1) * max(longest, 1)
+    if bound >= 2**62:
         raise OverflowError("the entries may not fit in 64 bits; use hecke_matrix")
-    return left.astype(np.int64, copy=False) @ right
+    kind = np.int32 if bound < 2**30 else np.int64
+    return left.astype(kind, copy=False) @ right.astype(kind, copy=False)

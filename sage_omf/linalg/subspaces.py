@@ -44,8 +44,8 @@ class ProperSubspace(Subspace):
         self.basis, self.duals = basis, duals
 
     def restricted_array(self, operator: SparseMatrix) -> Any:
-        images = checked_product(self.basis.to_scipy(), operator.to_scipy())
-        return checked_product(images, self.duals.to_scipy().T.tocsr())
+        columns = checked_product(operator.to_scipy(), self.duals.to_scipy().T.tocsr())
+        return checked_product(self.basis.to_scipy(), columns)
 
     def restricted_matrix(self, operator: SparseMatrix, step: int, sparse: bool) -> Any:
         parts = operator, self.basis, self.duals

@@ -115,7 +115,7 @@ def one_isometry_test(coefficients, level, norm):
     classes, random, clock = lattice_of_level(field, level)._class_set(), Random(0), Clock()
     rank, count = 3 * field.degree(), 0
     for index in islice(range(len(classes)), 200):
-        lattice = classes.integer_lattice(index)
+        lattice = classes.model.integer_lattice.on(classes.basis(index))
         forms = [lattice.trace_form, lattice.trace_form * lattice.actions[1]]
         prepared = pari.qfisominit(forms)
         for _ in range(math.ceil(200 / len(classes))):
