@@ -84,7 +84,7 @@ def _interpolated(function: Callable[..., Any], degree: int) -> Any:
 
 
 def theta_series(forms: AmbientForms, functional: Functional, prec: Any) -> Any:
-    """Σ f(L_i)·θ(L_i) / |SO(L_i)|."""
+    """Σ f(L_i)·θ(L_i) / #SO(L_i)."""
     precision, classes = checked_integer(prec, "the precision", 0), forms.classes
     if not isinstance(forms, ScalarForms) or classes.field.degree != 1:
         raise NotImplementedError("theta series are implemented for weight 2 over QQ")

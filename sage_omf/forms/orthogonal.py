@@ -35,7 +35,7 @@ class OrthogonalModularForms(HeckeModule):
     """The space M_k(SO(L), ν_M) of a lattice L, a weight k and a squarefree divisor M of the discriminant.
 
     With the trivial character L may be any definite ternary lattice. In weight 2, basis vector i
-    is the function with value |SO(L_i)| at the i-th class that carries the character, and 0 elsewhere.
+    is the function with value #SO(L_i) at the i-th class that carries the character, and 0 elsewhere.
 
     EXAMPLES::
 
@@ -220,7 +220,7 @@ class OrthogonalModularForms(HeckeModule):
         return total
 
     def inner_product_matrix(self) -> Any:
-        """The Gram matrix G of Σ <f(L_i), g(L_i)> / |SO(L_i)|. Self-adjointness reads T·G = G·T^T.
+        """The Gram matrix G of Σ <f(L_i), g(L_i)> / #SO(L_i). Self-adjointness reads T·G = G·T^T.
 
         EXAMPLES::
 

@@ -31,7 +31,7 @@ class FunctionOnGenus:
         return value_at(self._module._forms, self._module.lattice(), lattice, self._functional)
 
     def theta_series(self, prec: Any = 10) -> Any:
-        """For weight 2 and trivial character over QQ, the weight 3/2 form Σ f(L_i)·θ(L_i) / |SO(L_i)|.
+        """For weight 2 and trivial character over QQ, the weight 3/2 form Σ f(L_i)·θ(L_i) / #SO(L_i).
 
         EXAMPLES::
 

@@ -96,7 +96,7 @@ class Genus(SageObject):
         return self._classes.engine.name
 
     def mass(self) -> Any:
-        """The sum of 1/|O(L)| over the classes found, as ``QuadraticForm.conway_mass`` counts it.
+        """The sum of 1/#O(L) over the classes found, as ``QuadraticForm.conway_mass`` counts it.
 
         EXAMPLES::
 

@@ -1,4 +1,4 @@
-"""Eichler's mass formula, as the sum of 1/|SO(L)| over the classes of a genus."""
+"""Eichler's mass formula, as the sum of 1/#SO(L) over the classes of a genus."""
 
 from __future__ import annotations
 

@@ -490,7 +490,7 @@ class TernaryLattice(SageObject):
         return Genus(self, engine)
 
     def mass(self) -> Any:
-        """The sum of 1/|O(M)| over the genus; by Eichler's formula if the discriminant is cyclic.
+        """The sum of 1/#O(M) over the genus; by Eichler's formula if the discriminant is cyclic.
 
         EXAMPLES::
 
