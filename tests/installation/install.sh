@@ -23,7 +23,8 @@ for source in "$@"; do
     fi
     case $source in
         sdist) target=$(echo "$work"/dist/*.tar.gz)$extras ;;
-        git) target="sage_omf$extras @ git+file://$checkout" ;;
+        # Older pips want a host in the URL.
+        git) target="sage_omf$extras @ git+file://localhost$checkout" ;;
         wheel)
             "${pip[@]}" wheel --quiet --no-deps --wheel-dir dist dist/*.tar.gz
             target=$(echo "$work"/dist/*.whl)$extras ;;
