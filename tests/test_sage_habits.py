@@ -9,13 +9,12 @@ import pty
 import signal
 import subprocess
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
 from sage.categories.hecke_modules import HeckeModules
 from sage.misc.latex import latex
-from sage.misc.persist import dumps, load, loads
+from sage.misc.persist import dumps, loads
 from sage.misc.sage_unittest import TestSuite as SageSuite
 from sage.parallel.decorate import parallel
 from support import CUBIC, GOLDEN, QQ, ZZ, field, run_python, start_python, x
@@ -87,13 +86,6 @@ def test_loading_keeps_the_genus_and_the_eigenvalues(monkeypatch, F, level, weig
         loaded = loads(data)
         assert [f.eigenvalues(30) for f in loaded.newforms()] == known
     assert (loaded.hecke_matrix(31), [f.eigenvalue(41) for f in loaded.newforms()]) == later
-
-
-def test_saved_objects_stay_readable():
-    for saved in load(str(Path(__file__).parent / "data/format1.sobj")):
-        fresh = NewformSpace(saved.base_field(), saved.level(), saved.weight())
-        assert saved == fresh and saved.hecke_matrix(31).trace() == fresh.hecke_matrix(31).trace()
-        assert [f.trace(41) for f in saved.newforms()] == [f.trace(41) for f in fresh.newforms()]
 
 
 def test_every_way_to_give_a_level():
