@@ -7,9 +7,8 @@ import sys
 from itertools import islice
 
 # First, because it starts Sage.
-from sage_omf.newforms.symbol_maps import atkin_lehner_matrix, new_cusp_symbols  # isort: skip
+import sage_omf  # noqa: F401  # isort: skip
 
-from sage.modular.modsym.modsym import ModularSymbols
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
@@ -61,21 +60,6 @@ def random_level(F, random, largest):
         level = math.prod(p**e for p, e in factors)
         if norm(level) <= largest and (F.degree() % 2 == 0 or any(e % 2 for _, e in factors)):
             return level
-
-
-def classical_polynomials(level, weight, indices):
-    """For each sign vector, the polynomials of the T_n on Sage's new modular symbols."""
-    ambient = ModularSymbols(level, weight, sign=1)
-    # Sage's own degeneracy and Atkin-Lehner maps are too slow here; test_symbol_maps compares them.
-    spaces = {(): new_cusp_symbols(ambient).row_space()}
-    for p, e in ZZ(level).factor():
-        w = atkin_lehner_matrix(ambient, p**e)
-        halves = {sign: (w - sign).left_kernel() for sign in (1, -1)}
-        spaces = {(*signs, s): V.intersection(halves[s]) for signs, V in spaces.items() for s in halves}
-    return {
-        signs: [ambient.hecke_matrix(n).restrict(V).charpoly() if V.dimension() else 1 for n in indices]
-        for signs, V in spaces.items()
-    }
 
 
 def start_python(*arguments, environment=None, **options):

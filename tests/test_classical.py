@@ -5,10 +5,10 @@ from sage.libs.pari import pari
 from sage.modular.modform.constructor import Newforms
 from sage.modular.modsym.modsym import ModularSymbols
 from sage.schemes.elliptic_curves.constructor import EllipticCurve
-from support import QQ, ZZ, classical_polynomials, good_primes
+from support import QQ, ZZ, good_primes
+from symbol_maps import atkin_lehner_matrix, classical_polynomials, new_cusp_symbols
 
 from sage_omf import NewformSpace
-from sage_omf.newforms.symbol_maps import atkin_lehner_matrix, new_cusp_symbols
 
 
 @pytest.mark.parametrize(("level", "weight"), [(36, 2), (90, 2), (12, 4), (9, 6), (4, 10), (1, 12)])
@@ -46,6 +46,30 @@ def test_every_index(level, weight):
     wanted = classical_polynomials(level, weight, indices)
     for signs, S in NewformSpace(QQ, level, weight).sign_spaces().items():
         assert [S.hecke_polynomial(n) for n in indices] == wanted[signs]
+
+
+@pytest.mark.parametrize(
+    ("roots", "weight"),
+    [(range(15, 37), 2), ((64, 77, 95, 105, 243), 2), (range(8, 16), 4), ((10, 12), 8), ((1, 2, 3), 40)],
+)
+def test_square_levels_against_the_trace_formula(roots, weight):
+    for level in (root**2 for root in roots):
+        S, form = NewformSpace(QQ, level, weight), pari.mftraceform([level, weight], 0)
+        assert S.dimension() == pari.mfdim([level, weight], 0), level
+        for n in (2, 4, 13, 23):
+            trace = int(S.hecke_array(n).diagonal().sum()) if weight == 2 else S.hecke_matrix(n).trace()
+            assert trace == pari.mfcoef(form, n), (level, n)
+
+
+@pytest.mark.parametrize(("level", "weight"), [(225, 2), (324, 2), (400, 2), (441, 2), (100, 4), (144, 4)])
+def test_signs_at_square_levels(level, weight):
+    check_against_symbols(level, weight)
+
+
+@pytest.mark.parametrize(("level", "weight", "p"), [(1, 12, 20011), (9, 4, 30011), (36, 2, 300007)])
+def test_large_prime_at_a_square_level(level, weight, p):
+    (f,) = NewformSpace(QQ, level, weight).newforms()
+    assert f.eigenvalue(p) == pari.mfcoef(pari.mftraceform([level, weight], 0), p)
 
 
 def test_arrays_are_the_matrices():

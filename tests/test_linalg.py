@@ -9,7 +9,7 @@ from sage.matrix.special import block_diagonal_matrix, companion_matrix, identit
 from sage.rings.finite_rings.finite_field_constructor import GF
 from support import QQ, ZZ, x
 
-from sage_omf.kernel.modular import BLOCK_LANES, SEQUENCE_LANES, apply_polynomials, echelon, minimal_polynomials
+from sage_omf.kernel import BLOCK_LANES, SEQUENCE_LANES, apply_polynomials, echelon, integer_kernel, minimal_polynomials
 from sage_omf.linalg.family import moduli
 from sage_omf.linalg.orbits import orbits
 from sage_omf.linalg.sparse import SparseMatrix, from_array
@@ -58,10 +58,20 @@ def test_integer_kernel_is_saturated(seed):
     assert basis.row_module() == A.left_kernel() and basis * kernel.duals.to_sage().transpose() == 1
 
 
-def test_integer_kernel_reports_overflow():
-    A = random_sparse(Random(0), 30, 20, 20, 10**9)
+def test_elimination_reports_overflow():
+    A = SparseMatrix.from_sage(random_sparse(Random(0), 30, 20, 20, 10**9))
     with pytest.raises(OverflowError):
-        left_kernel(SparseMatrix.from_sage(A), integral=True)
+        integer_kernel(A.starts, A.indices, A.data, A.columns)
+
+
+@pytest.mark.parametrize(("rows", "columns", "size", "factor"), [(30, 20, 10**9, 1), (60, 30, 3, 1), (9, 4, 10**5, Q)])
+def test_integer_kernel_beyond_elimination(rows, columns, size, factor):
+    A = random_sparse(Random(0), rows, columns, 20, size) * factor
+    A = A.augment(A[:, :3] + A[:, 1:4])
+    kernel = left_kernel(SparseMatrix.from_sage(A), integral=True)
+    basis = kernel.basis.to_sage().change_ring(ZZ)
+    assert basis.row_module() == A.left_kernel() and basis * kernel.duals.to_sage().transpose() == 1
+    assert basis.height() <= 2**10 * A.left_kernel().basis_matrix().LLL().height()
 
 
 class Planted:

@@ -9,19 +9,8 @@ from sage.matrix.special import diagonal_matrix
 from sage.modular.quatalg.brandt import BrandtModule
 from sage.modules.free_module_element import vector
 from sage.quadratic_forms.ternary_qf import TernaryQF
-from support import (
-    CLASS_NUMBER_TWO,
-    GOLDEN,
-    NARROW_TWO,
-    QQ,
-    ZZ,
-    classical_polynomials,
-    good_primes,
-    name,
-    norm,
-    random_level,
-    x,
-)
+from support import CLASS_NUMBER_TWO, GOLDEN, NARROW_TWO, QQ, ZZ, good_primes, name, norm, random_level, x
+from symbol_maps import classical_polynomials
 
 from sage_omf import NewformSpace, OrthogonalModularForms, TernaryLattice, lattice_of_level
 

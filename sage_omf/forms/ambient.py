@@ -15,6 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Array
 from ..arithmetic.primes import Prime
 from ..lattices.class_set import ClassSet
@@ -31,8 +32,9 @@ class Operators(ABC):
     size: int
     weight: Weight
 
-    @abstractmethod
-    def hecke(self, prime: Prime) -> SparseMatrix: ...
+    def hecke(self, prime: Prime) -> SparseMatrix:
+        require_memory(self.size * self.row_bytes(prime), f"the operator at norm {prime.norm}")
+        return self.rows([prime], range(self.size))
 
     @abstractmethod
     def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
@@ -41,11 +43,6 @@ class Operators(ABC):
     @abstractmethod
     def row_bytes(self, prime: Prime) -> int: ...
 
-    @property
-    @abstractmethod
-    def owners(self) -> Array:
-        """For each coordinate, a number that is shared by rows that cost no more together."""
-
 
 class AmbientForms(Operators):
     def __init__(self, classes: ClassSet, weight: Weight, character: int) -> None:
@@ -53,6 +50,11 @@ class AmbientForms(Operators):
 
     def row_bytes(self, prime: Prime) -> int:
         return self.classes.row_bytes(prime)
+
+    @property
+    @abstractmethod
+    def owners(self) -> Array:
+        """The class of each coordinate."""
 
     @property
     @abstractmethod

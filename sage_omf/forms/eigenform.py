@@ -21,6 +21,7 @@ from ..arithmetic.limits import require_memory, require_small_norm
 from ..arithmetic.primes import Prime
 from ..kernel.control import Progress
 from ..linalg.orbits import Orbit
+from .ambient import AmbientForms
 from .component import Component, prime_power
 from .hecke_field import Compact, HeckeField
 
@@ -262,8 +263,9 @@ Form = TypeVar("Form", bound=Eigenform)
 def share_classes(forms: Sequence[Eigenform]) -> None:
     """Chooses few classes at which all the forms are non-zero, so that they share neighbours."""
     positions = {id(form): np.flatnonzero(form._orbit.seed) for form in forms}
-    owners = {id(form): form._component.forms.owners[positions[id(form)]] for form in forms}
-    waiting = list(forms)
+    spaces = {id(form): form._component.forms for form in forms}
+    owners = {key: space.owners[positions[key]] for key, space in spaces.items() if isinstance(space, AmbientForms)}
+    waiting = [form for form in forms if id(form) in owners]
     while waiting:
         best = np.bincount(np.concatenate([np.unique(owners[id(form)]) for form in waiting])).argmax()
         group = [form for form in waiting if best in owners[id(form)]]

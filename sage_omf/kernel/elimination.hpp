@@ -45,9 +45,12 @@ class IntegerKernel {
 public:
     SparseRows basis, duals;
 
-    void compute(Job& job, i64 row_count, i64 column_count, const i64* starts, const i64* indices, const i64* data) {
+    // Stops at the first column with an entry above `limit`. The span of the basis then holds the kernel.
+    void compute(Job& job, i64 row_count, i64 column_count, const i64* starts, const i64* indices, const i64* data,
+                 i64 limit) {
         rows_.resize(row_count), members_.resize(column_count);
         for (i64 i = 0; i < row_count; ++i) {
+            if (i % 4096 == 4095) job.checkpoint();
             for (i64 k = starts[i]; k < starts[i + 1]; ++k)
                 if (data[k]) rows_[i].image.emplace_back(indices[k], data[k]), members_[indices[k]].push_back(i);
         }
@@ -61,6 +64,7 @@ public:
                 queue.emplace(members_[j].size(), j);
                 continue;
             }
+            if (limit < INT64_MAX && exceeds(j, limit)) break;
             job.set_fraction(double(done++) / double(column_count));
             clear_column(job, j);
         }
@@ -87,6 +91,12 @@ private:
         const Vector& x = rows_[i].image;
         const auto found = std::lower_bound(x.begin(), x.end(), std::make_pair(j, INT64_MIN));
         return rows_[i].alive && found != x.end() && found->first == j ? found->second : 0;
+    }
+
+    bool exceeds(i64 j, i64 limit) const {
+        for (i64 i : members_[j])
+            if (magnitude(entry(i, j)) > limit) return true;
+        return false;
     }
 
     template <class OnFill> void add(Vector& x, i64 c, const Vector& y, OnFill on_fill) {

@@ -26,5 +26,8 @@ def apply_polynomials(requests: Iterable[tuple[Operator, ArrayLike, Array]]) -> 
 def echelon(matrix: Array, modulus: int) -> tuple[Array, list[int]]:
     """The non-zero rows of the reduced echelon form, and the pivot columns."""
 
-def integer_kernel(starts: Array, indices: Array, data: Array, columns: int) -> tuple[Rows, Rows]:
-    """A basis of the left kernel of a CSR matrix with sorted rows, and functionals dual to it."""
+def integer_kernel(starts: Array, indices: Array, data: Array, columns: int, limit: int = ...) -> tuple[Rows, Rows]:
+    """A basis of the left kernel of a CSR matrix with sorted rows, and functionals dual to it.
+
+    Elimination stops at a column with an entry above the limit, and the span is then larger.
+    """

@@ -22,7 +22,7 @@ cdef extern from "elimination.hpp" namespace "omf" nogil:
         vector[i64] starts, indices, data
     cdef cppclass IntegerKernel:
         SparseRows basis, duals
-        void compute(Job&, i64, i64, const i64*, const i64*, const i64*) except +
+        void compute(Job&, i64, i64, const i64*, const i64*, const i64*, i64) except +
 
 SEQUENCE_LANES = kSequenceLanes
 BLOCK_LANES = kBlockLanes
@@ -101,7 +101,7 @@ cdef csr_arrays(const SparseRows& rows):
     return as_array(rows.starts), as_array(rows.indices), as_array(rows.data)
 
 
-def integer_kernel(starts, indices, data, i64 columns):
+def integer_kernel(starts, indices, data, i64 columns, i64 limit=2**63 - 1):
     starts, indices, data = integers(starts), integers(indices), integers(data)
     cdef IntegerKernel kernel
     cdef i64 rows = len(starts) - 1
@@ -110,5 +110,5 @@ def integer_kernel(starts, indices, data, i64 columns):
     cdef const i64* values = start(data)
     cdef Running run = Running("new subspace")
     with run, nogil:
-        kernel.compute(run.job[0], rows, columns, row_starts, places, values)
+        kernel.compute(run.job[0], rows, columns, row_starts, places, values, limit)
     return csr_arrays(kernel.basis), csr_arrays(kernel.duals)

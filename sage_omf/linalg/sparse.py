@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -82,6 +83,11 @@ class SparseMatrix:
         return cls(places, places[:-1], entries, len(entries), denominator)
 
     @classmethod
+    def unit_rows(cls, positions: Sequence[int] | Array, columns: int) -> SparseMatrix:
+        ones = np.ones(len(positions), dtype=np.int64)
+        return cls(np.arange(len(ones) + 1), np.array(positions, dtype=np.int64), ones, columns)
+
+    @classmethod
     def side_by_side(cls, rows: int, matrices: Sequence[SparseMatrix]) -> SparseMatrix:
         if len(matrices) == 1:
             return matrices[0]
@@ -105,6 +111,16 @@ class SparseMatrix:
         rows, columns, data, denominator = other.entries()
         parts = [self.entries(), (rows, columns, scaled(data, factor), denominator)]
         return SparseMatrix.from_entries((self.rows, self.columns), parts)
+
+    @property
+    def is_machine_integral(self) -> bool:
+        return self.denominator == 1 and self.data.dtype != object
+
+    def __matmul__(self, other: SparseMatrix) -> SparseMatrix:
+        if self.is_machine_integral and other.is_machine_integral:
+            with suppress(OverflowError):
+                return SparseMatrix.from_scipy(checked_product(self.to_scipy(), other.to_scipy()).sorted_indices())
+        return SparseMatrix.from_sage(self.to_sage() * other.to_sage())
 
     @cached_property
     def _row_norm(self) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ..kernel import integer_kernel
+from .integer_kernels import saturated_kernel
 from .sparse import SparseMatrix, checked_product
 
 
@@ -49,11 +50,9 @@ class ProperSubspace(Subspace):
 
     def restricted_matrix(self, operator: SparseMatrix, step: int, sparse: bool) -> Any:
         parts = operator, self.basis, self.duals
-        if step == 1 and all(part.denominator == 1 and part.data.dtype != object for part in parts):
-            try:
+        if step == 1 and all(part.is_machine_integral for part in parts):
+            with suppress(OverflowError):
                 return SparseMatrix.from_scipy(self.restricted_array(operator)).to_sage(sparse)
-            except OverflowError:
-                pass
         basis, duals = self._dense
         return basis[::step] * (operator.to_sage() * duals)
 
@@ -62,13 +61,8 @@ class ProperSubspace(Subspace):
         return self.basis.to_sage(), self.duals.transpose().to_sage()
 
 
-def _unit_vectors(positions: list[int], size: int) -> SparseMatrix:
-    ones = np.ones(len(positions), dtype=np.int64)
-    return SparseMatrix(np.arange(len(positions) + 1), np.array(positions, dtype=np.int64), ones, size)
-
-
 def left_kernel(conditions: SparseMatrix, integral: bool) -> Subspace:
-    """If integral, with a sparse basis of all its integer vectors.
+    """If integral, with a small basis of all its integer vectors.
 
     Otherwise the basis is in echelon form from the right. Then blocks of coordinates that stand for
     the elements of a number field stay blocks.
@@ -77,14 +71,13 @@ def left_kernel(conditions: SparseMatrix, integral: bool) -> Subspace:
         return Subspace(conditions.rows)
     size = conditions.rows
     if integral:
-        parts = integer_kernel(conditions.starts, conditions.indices, conditions.data, conditions.columns)
-        return ProperSubspace(*(SparseMatrix(*part, size) for part in parts))
+        return ProperSubspace(*saturated_kernel(conditions))
     echelon = conditions.transpose().to_sage().echelon_form()
     pivots = echelon.pivots()
     free = sorted(set(range(size)) - set(pivots))
     tails = SparseMatrix.from_sage(echelon.matrix_from_rows_and_columns(range(len(pivots)), free))
     rows, columns, data, denominator = tails.entries()
-    duals = _unit_vectors(free, size)
+    duals = SparseMatrix.unit_rows(free, size)
     parts_of_basis = [duals.entries(), (columns, np.array(pivots)[rows], -data, denominator)]
     return ProperSubspace(SparseMatrix.from_entries((len(free), size), parts_of_basis), duals)
 
@@ -95,7 +88,7 @@ def row_span(generators: Any, integral: bool) -> Subspace:
     pivots = list(echelon.pivots())
     basis = echelon[: len(pivots)]
     if not integral or basis.denominator() == 1:
-        return ProperSubspace(SparseMatrix.from_sage(basis), _unit_vectors(pivots, basis.ncols()))
+        return ProperSubspace(SparseMatrix.from_sage(basis), SparseMatrix.unit_rows(pivots, basis.ncols()))
     basis = matrix(ZZ, basis * basis.denominator()).saturation().LLL()
     transform = basis.transpose().echelon_form(transformation=True)[1]
     return ProperSubspace(SparseMatrix.from_sage(basis), SparseMatrix.from_sage(transform[: len(pivots)]))

@@ -23,7 +23,8 @@ from ..forms.weights import Weight, require_room_for_weight
 from ..lattices.class_set import ClassSet
 from ..lattices.mass import estimated_classes, require_room_for_genus
 from ..linalg.orbits import orbits
-from .modular_symbols import SymbolSpaces, require_room_for_symbols
+from .manin_symbols import ManinSymbols
+from .modular_symbols import NewSymbols, require_room_for_symbols
 from .newform import Newform
 
 Signs = tuple[int, ...]
@@ -75,14 +76,14 @@ class Level:
         return _genus_of_level(self.level)
 
     @cached_property
-    def _symbols(self) -> SymbolSpaces:
-        return SymbolSpaces(self.level, self.weight)
+    def _manin_symbols(self) -> ManinSymbols:
+        return ManinSymbols(math.isqrt(self.level.norm), self.weight.largest - 2)
 
     def component(self, signs: Signs) -> Component:
         if signs not in self._components:
             by_prime = dict(zip(self.level.primes, signs))
             if uses_modular_symbols(self.level):
-                found = Component(self._symbols.with_signs(by_prime), self.level, by_prime, True)
+                found = Component(NewSymbols(self._manin_symbols, self.weight, by_prime), self.level, by_prime, True)
             else:
                 found = self._orthogonal_component(by_prime)
             self._components[signs] = found

@@ -1,6 +1,6 @@
-"""Atkin-Lehner and degeneracy maps on Sage's modular symbols.
+"""Hecke polynomials of each sign space from Sage's modular symbols, for the tests to compare with.
 
-Sage has these, but builds them from formal sums and takes minutes in higher weight.
+Sage's own Atkin-Lehner and degeneracy maps take minutes in higher weight; test_symbol_maps compares these with them.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sage.matrix.constructor import matrix
+from sage.modular.modsym.modsym import ModularSymbols
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
@@ -37,7 +38,7 @@ def action_matrix(source: Any, target: Any, g: Matrix2) -> Any:
     entries: Counter[tuple[int, int]] = Counter()
     for row, position in enumerate(source.manin_basis()):
         symbol = generators[position]
-        h = _product(g, tuple(map(int, symbol.lift_to_sl2z(source.level()))))  # type: ignore[arg-type]
+        h = _product(g, tuple(map(int, symbol.lift_to_sl2z(source.level()))))
         for sign, end in ((1, (h[0], h[2])), (-1, (h[1], h[3]))):
             for step in _path_from_infinity(*end):
                 a, b, c, d = _product((step[3], -step[1], -step[2], step[0]), h)
@@ -55,12 +56,31 @@ def atkin_lehner_matrix(ambient: Any, q: int) -> Any:
     return action_matrix(ambient, ambient, (q * u, -v, level, q)) / q ** (ambient.weight() // 2 - 1)
 
 
+def _killed(basis: Any, images: Any) -> Any:
+    """The combinations of the rows whose images vanish, in echelon form."""
+    both = images.augment(basis).echelon_form()
+    return both[sum(j < images.ncols() for j in both.pivots()) :, images.ncols() :]
+
+
 def new_cusp_symbols(ambient: Any) -> Any:
     """A basis, as rows, of the cuspidal symbols that all degeneracy maps kill."""
     basis = ambient.cuspidal_submodule().free_module().basis_matrix().dense_matrix()
     for p in ambient.level().prime_divisors():
         lower = ambient.modular_symbols_of_level(ambient.level() // p)
         for t in (1, p) if lower.dimension() else ():
-            images = basis * action_matrix(ambient, lower, (t, 0, 0, 1))
-            basis = images.left_kernel().basis_matrix() * basis
+            basis = _killed(basis, basis * action_matrix(ambient, lower, (t, 0, 0, 1)))
     return basis
+
+
+def classical_polynomials(level: int, weight: int, indices: Any) -> dict[tuple[int, ...], list[Any]]:
+    """For each sign vector, the polynomials of the T_n on the new cusp symbols."""
+    ambient = ModularSymbols(level, weight, sign=1)
+    spaces = {(): new_cusp_symbols(ambient)}
+    for p, e in ZZ(level).factor():
+        w = atkin_lehner_matrix(ambient, p**e)
+        spaces = {(*signs, s): _killed(B, B * w - s * B) for signs, B in spaces.items() for s in (1, -1)}
+    operators = [ambient.hecke_matrix(n).dense_matrix() for n in indices]
+    return {
+        signs: [(B * T).matrix_from_columns(B.pivots()).charpoly() if B.nrows() else 1 for T in operators]
+        for signs, B in spaces.items()
+    }
