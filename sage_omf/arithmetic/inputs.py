@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
 from .fields import BaseField
 from .ideals import FactoredIdeal, prime_of_level
+from .limits import require_memory, require_small_norm
 from .primes import Prime
 
 
@@ -17,6 +19,15 @@ def checked_integer(value: Any, name: str, least: int | None = None) -> int:
     if least is not None and int(value) < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
     return int(value)
+
+
+def checked_bound(value: Any, bytes_each: int = 0) -> int:
+    """A bound on the norms of primes, with room for them and for this much data at each."""
+    bound = checked_integer(value, "the bound", 0)
+    require_small_norm(bound - 1)
+    count = bound / math.log(max(bound, 3))
+    require_memory(count * (900 + bytes_each), f"a table for the {count:.2g} primes below {bound}")
+    return bound
 
 
 def checked_weight(field: BaseField, weight: Any) -> tuple[int, ...]:

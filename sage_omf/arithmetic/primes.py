@@ -21,7 +21,7 @@ class Prime:
 
     def __init__(self, field: BaseField, p: int, position: int, data: Gen) -> None:
         self.field, self.p, self.position, self.pari = field, p, position, data
-        self.ramification, self.degree = int(data[2]), int(data[3])
+        self.degree = int(data[3])
         self.norm: int = p**self.degree
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -12,66 +12,17 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import count
 from random import Random
-from typing import Any
 
 from sage.libs.pari import pari
 
 from ..arithmetic.class_groups import narrow_classes
 from ..arithmetic.fields import BaseField
-from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level
+from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.pari_tools import Gen, from_columns
 from ..arithmetic.primes import Prime
 from ..lattices.lowering import superorder_generators
 from ..lattices.model import Model
 from ..lattices.space import PseudoLattice
-
-
-def is_outside_the_method(level: FactoredIdeal) -> bool:
-    return level.field.degree % 2 == 1 and all(e % 2 == 0 for _, e in level)
-
-
-def require_inside_the_method(level: FactoredIdeal) -> None:
-    if is_outside_the_method(level):
-        raise NotImplementedError(
-            f"the level {level} is a square and the field has odd degree, so no definite "
-            "quaternion algebra is ramified only at primes with odd exponent in the level"
-        )
-
-
-def _chosen_primes(level: FactoredIdeal, choice: Any, name: str) -> set[Prime]:
-    if isinstance(choice, (list, tuple, set, frozenset)):
-        return {prime_of_level(level, x, f"each {name} prime") for x in choice}
-    primes = integral_ideal(level.field, choice, f"the product of the {name} primes").primes
-    return {prime_of_level(level, prime.sage, f"each {name} prime") for prime in primes}
-
-
-def eichler_symbols(level: FactoredIdeal, ramified: Any = None, inert: Any = None) -> dict[Prime, int]:
-    """-1 where the order is residually inert and 1 where it is split; by default the fewest oldforms."""
-    require_inside_the_method(level)
-    odd = {prime for prime, e in level if e % 2}
-    inert = set(level.primes) - odd if inert is None else _chosen_primes(level, inert, "inert")
-    if ramified is not None:
-        ramified = _chosen_primes(level, ramified, "ramified")
-    elif inert & odd:
-        ramified = inert & odd
-    else:
-        ranked = sorted(odd, key=lambda prime: (prime.norm, prime.position))
-        ramified = set(ranked[: len(odd) - (len(odd) - level.field.degree) % 2])
-    _check_choice(level, ramified, inert)
-    return {prime: -1 if prime in ramified or prime in inert else 1 for prime in level.primes}
-
-
-def _check_choice(level: FactoredIdeal, ramified: set[Prime], inert: set[Prime]) -> None:
-    for prime, e in level:
-        if prime in ramified and e % 2 == 0:
-            raise ValueError(f"a ramified prime needs an odd exponent, and {prime} has exponent {e}")
-        if prime in inert and e % 2 and prime not in ramified:
-            raise ValueError(f"an inert prime with odd exponent is ramified, and {prime} is not")
-    if (len(ramified) - level.field.degree) % 2:
-        raise ValueError(
-            f"the number of ramified primes, {len(ramified)}, must have the parity of the degree "
-            f"of the field, {level.field.degree}"
-        )
 
 
 class _NormForms:

@@ -7,8 +7,9 @@ from typing import Any
 from ..arithmetic.fields import base_field
 from ..arithmetic.ideals import integral_ideal
 from ..lattices.ternary_lattice import TernaryLattice
-from .construction import eichler_symbols, lattice_with_symbols, on_short_vectors
+from .construction import lattice_with_symbols, on_short_vectors
 from .functors import even_clifford_order
+from .ramification import eichler_symbols
 
 
 def lattice_of_level(field: Any, level: Any, ramified: Any = None, inert: Any = None) -> TernaryLattice:

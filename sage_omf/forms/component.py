@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+import operator
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..arithmetic.primes import Prime
 from ..linalg.sparse import SparseMatrix, checked_product, largest
 from ..linalg.subspaces import Subspace, left_kernel
 from .ambient import Operators
+from .hecke_relations import hecke_product
 
 
 class Component:
@@ -64,13 +66,8 @@ class Component:
 
     def _operator(self, n: FactoredIdeal, at_prime: Any, one: Any, product: Any, scale: Any) -> Any:
         scalar = math.prod(self.eigenvalue_at_level(q) ** e for q, e in n if q in self.level.exponents)
-        result = None
-        for prime, e in n if scalar and self.dimension else ():
-            if prime not in self.level.exponents:
-                factor = prime.norm ** (self.weight.largest - 1)
-                power = prime_power(at_prime(prime), e, factor, one, product, scale)
-                result = power if result is None else product(result, power)
-        result = one() if result is None else result
+        good = [(q, e) for q, e in n if q not in self.level.exponents] if scalar and self.dimension else []
+        result = hecke_product(good, self.level, self.weight.largest, at_prime, one, product, scale)
         return result if scalar == 1 else scale(result, scalar)
 
     def matrix(self, n: FactoredIdeal, sparse: bool) -> Any:
@@ -84,7 +81,7 @@ class Component:
         def one() -> Any:
             return identity_matrix(coefficients.sage, self.dimension, sparse=sparse)
 
-        return self._operator(n, at_prime, one, _times, _times)
+        return self._operator(n, at_prime, one, operator.mul, operator.mul)
 
     def array(self, n: FactoredIdeal) -> Any:
         """T_n as a scipy array, in weight 2."""
@@ -101,25 +98,9 @@ class Component:
         return array
 
 
-def _times(x: Any, y: Any) -> Any:
-    return x * y
-
-
 def _checked_multiple(array: Any, factor: int) -> Any:
     if max(largest(array.data), 1) * abs(factor) >= 2**62:
         raise OverflowError("the entries do not fit in 64 bits; use hecke_matrix")
     result = array.astype("int64") * factor
     result.eliminate_zeros()
     return result
-
-
-def prime_power(
-    value: Any, e: int, factor: int, one: Callable[[], Any], product: Any = _times, scale: Any = _times
-) -> Any:
-    """T at the e-th power of a prime outside the level, by T_(p^(r+1)) = T_p·T_(p^r) - factor·T_(p^(r-1))."""
-    if e == 1:
-        return value
-    previous, current = one(), value
-    for _ in range(e - 1):
-        previous, current = current, product(value, current) - scale(previous, factor)
-    return current

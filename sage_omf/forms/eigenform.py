@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, cmp_to_key, lru_cache
-from itertools import islice
+from functools import cached_property, lru_cache
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from sage.libs.pari import pari
@@ -15,20 +14,17 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
-from ..arithmetic.ideals import FactoredIdeal, all_ideals, atkin_lehner_primes, integral_ideal
-from ..arithmetic.inputs import checked_integer
-from ..arithmetic.limits import require_memory, require_small_norm
+from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes, integral_ideal
+from ..arithmetic.inputs import checked_bound
+from ..arithmetic.limits import require_small_norm
 from ..arithmetic.primes import Prime
 from ..kernel.control import Progress
 from ..linalg.orbits import Orbit
-from .ambient import AmbientForms
-from .component import Component, prime_power
+from .component import Component
 from .hecke_field import Compact, HeckeField
+from .hecke_relations import hecke_product
 
 BATCH_BYTES = 2**24
-# Up to this degree a form takes its eigenvalues whenever one with the same class asks.
-LARGEST_COMPANION = 4
-
 _rational = lru_cache(maxsize=1024)(QQ)
 
 
@@ -98,14 +94,7 @@ class Eigenform(SageObject):
 
     def _multiplicative(self, n: FactoredIdeal, at_prime: Callable[[Prime], Any], one: Any) -> Any:
         self._compute(n.primes)
-        result = one
-        for prime, e in n:
-            if prime in self._level.exponents:
-                result *= self._component.eigenvalue_at_level(prime) ** e
-            else:
-                factor = prime.norm ** (self._weight.largest - 1)
-                result *= prime_power(at_prime(prime), e, factor, lambda: one)
-        return result
+        return hecke_product(n, self._level, self._weight.largest, at_prime, lambda: one)
 
     def _index(self, n: Any) -> FactoredIdeal:
         return integral_ideal(self._level.field, n, "the index of an eigenvalue")
@@ -123,11 +112,7 @@ class Eigenform(SageObject):
         return self._multiplicative(self._index(n), self._value, one)
 
     def _primes_below(self, bound: Any) -> Sequence[Prime]:
-        bound = checked_integer(bound, "the bound", 0)
-        require_small_norm(bound - 1)
-        count = bound / math.log(max(bound, 3))
-        require_memory(count * (900 + 50 * self._orbit.degree), f"a table of {count:.2g} eigenvalues")
-        primes = self._level.field.primes_below(bound)
+        primes = self._level.field.primes_below(checked_bound(bound, 50 * self._orbit.degree))
         if not self._component.is_new:
             primes = tuple(prime for prime in primes if prime not in self._level.exponents)
         self._compute(primes)
@@ -169,7 +154,7 @@ class Eigenform(SageObject):
     def _trace_modulo(self, index: FactoredIdeal, q: int) -> Any:
         field = self._hecke_field
         one = field.residue(([1], 1), q) ** 0
-        value = self._multiplicative(index, lambda prime: field.residue(self._values[prime], q), one)
+        value = self._multiplicative(index, lambda prime: field.residue(self._compact_value(prime), q), one)
         return ZZ((value.trace() * pari.Mod(1, q)).centerlift().simplify())
 
     def hecke_eigenvalue_field(self) -> Any:
@@ -255,53 +240,3 @@ class Eigenform(SageObject):
             Rational Field
         """
         return self._level.field.sage
-
-
-Form = TypeVar("Form", bound=Eigenform)
-
-
-def share_classes(forms: Sequence[Eigenform]) -> None:
-    """Chooses few classes at which all the forms are non-zero, so that they share neighbours."""
-    positions = {id(form): np.flatnonzero(form._orbit.seed) for form in forms}
-    spaces = {id(form): form._component.forms for form in forms}
-    owners = {key: space.owners[positions[key]] for key, space in spaces.items() if isinstance(space, AmbientForms)}
-    waiting = [form for form in forms if id(form) in owners]
-    while waiting:
-        best = np.bincount(np.concatenate([np.unique(owners[id(form)]) for form in waiting])).argmax()
-        group = [form for form in waiting if best in owners[id(form)]]
-        companions = [form for form in group if form._orbit.degree <= LARGEST_COMPANION]
-        for form in group:
-            form._position = int(positions[id(form)][owners[id(form)] == best][0])
-            form._companions = companions
-        waiting = [form for form in waiting if best not in owners[id(form)]]
-
-
-def in_canonical_order(forms: Sequence[Form], most_ideals: int | None = None) -> list[Form]:
-    """By degree, then by the traces at all ideals in the order of their labels, as in the LMFDB.
-
-    Distinct newforms differ somewhere. For other forms, `most_ideals` ends the comparison.
-    """
-    traces: dict[tuple[int, int], Any] = {}
-    ideals: list[FactoredIdeal] = []
-    supply = all_ideals(forms[0]._level.field) if forms else iter(())
-
-    def comparable() -> Iterator[tuple[int, FactoredIdeal]]:
-        yield from enumerate(ideals)
-        for ideal in supply:
-            level = forms[0]._level.exponents
-            if forms[0]._component.is_new or not any(prime in level for prime in ideal.primes):
-                ideals.append(ideal)
-                yield len(ideals) - 1, ideal
-
-    def compare(f: Form, g: Form) -> int:
-        if f._orbit.degree != g._orbit.degree:
-            return f._orbit.degree - g._orbit.degree
-        for number, ideal in islice(comparable(), 1, most_ideals):
-            for form in (f, g):
-                if (id(form), number) not in traces:
-                    traces[id(form), number] = form.trace(ideal)
-            if difference := traces[id(f), number] - traces[id(g), number]:
-                return int(difference)
-        return 0
-
-    return sorted(forms, key=cmp_to_key(compare))

@@ -17,7 +17,8 @@ from ..arithmetic.pari_tools import Gen, from_columns, integer_array, integers
 from ..lattices.isometries import marker_sign
 from ..lattices.model import Model
 from ..lattices.reading import read_matrix, read_vector
-from ..lattices.ternary_lattice import TernaryLattice, representation_numbers
+from ..lattices.ternary_lattice import TernaryLattice
+from ..lattices.theta import representation_numbers
 from ..linalg.sparse import from_array
 from .ambient import AmbientForms, ScalarForms
 from .harmonic_forms import HarmonicForms

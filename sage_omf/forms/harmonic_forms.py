@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.limits import require_memory
+from ..arithmetic.caches import remembered
 from ..arithmetic.pari_tools import Array
 from ..arithmetic.primes import Prime
 from ..kernel.control import Progress
@@ -64,14 +64,8 @@ class HarmonicForms(AmbientForms):
         return 100 * min((prime.norm + 1) * self.weight.dimension, self.size)
 
     def hecke(self, prime: Prime) -> SparseMatrix:
-        if prime not in self._operators:
-            require_good_prime(self.classes.lattice, prime)
-            require_memory(self.size * self.row_bytes(prime), f"the operator at norm {prime.norm}")
-            operator = self.rows([prime], range(self.size))
-            if len(self._operators) >= CACHED_OPERATORS:
-                del self._operators[next(reversed(self._operators))]
-            self._operators[prime] = operator
-        return self._operators[prime]
+        require_good_prime(self.classes.lattice, prime)
+        return remembered(self._operators, prime, partial(super().hecke, prime), CACHED_OPERATORS)
 
     def _selection(self, index: int, wanted: Array) -> tuple[Array, Any]:
         """The points that some basis vectors of a class need, and their matrix in terms of them."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -20,11 +19,14 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.parent import Parent
 
+from ..arithmetic.caches import remembered
 from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes, integral_ideal
 from ..arithmetic.limits import LARGEST_DENSE, require_dense
+from ..linalg.blocks import block_array, block_charpoly, block_matrix
 from ..linalg.sparse import SparseMatrix
 from .component import Component
-from .hecke_elements import HeckeModuleElement, LinearMap
+from .hecke_elements import HeckeModuleElement
+from .linear_maps import LinearMap
 from .weights import Weight
 
 CACHED_MATRICES = 16
@@ -44,7 +46,7 @@ class HeckeModule(Parent):
 
     def __init__(self, level: FactoredIdeal, weight: Weight) -> None:
         self._level, self._weight, self._field = level, weight, level.field
-        self._matrices: dict[FactoredIdeal, Any] = {}
+        self._matrices: dict[tuple[FactoredIdeal, bool], Any] = {}
         ring = weight.coefficients.sage
         Parent.__init__(self, base=ring, category=HeckeModules(ring))
 
@@ -135,31 +137,15 @@ class HeckeModule(Parent):
             [-2  0]
             [ 0  0]
         """
-        index = self._index(n)
-        if sparse is None:
-            sparse = self._is_large()
-        found = self._matrices.get(index)
-        if found is None or found.is_sparse() != sparse:
-            if not sparse:
-                require_dense(self.dimension(), self.dimension())
-            blocks = [component.matrix(index, sparse) for component in self._components]
-            found = self._joined(blocks, sparse)
-            if len(self._matrices) >= (2 if sparse else CACHED_MATRICES):
-                del self._matrices[next(iter(self._matrices))]
-            self._matrices[index] = found
-        return found
+        index, is_sparse = self._index(n), self._is_large() if sparse is None else bool(sparse)
 
-    def _joined(self, blocks: list[Any], sparse: bool) -> Any:
-        blocks, size = [block for block in blocks if block.nrows()], self.dimension()
-        if len(blocks) == 1:
-            result = blocks[0].sparse_matrix() if sparse else blocks[0].dense_matrix()
-        else:
-            # Sage's block_diagonal_matrix builds every zero block.
-            offsets = accumulate((block.nrows() for block in blocks), initial=0)
-            entries = {(at + i, at + j): x for at, block in zip(offsets, blocks) for (i, j), x in block.dict().items()}
-            result = matrix(self.base_ring(), size, size, entries, sparse=sparse)
-        result.set_immutable()
-        return result
+        def compute() -> Any:
+            if not is_sparse:
+                require_dense(self.dimension(), self.dimension())
+            blocks = [component.matrix(index, is_sparse) for component in self._components]
+            return block_matrix(self.base_ring(), blocks, is_sparse)
+
+        return remembered(self._matrices, (index, is_sparse), compute, 2 if self._is_large() else CACHED_MATRICES)
 
     def hecke_array(self, n: Any) -> Any:
         """In weight 2, the matrix of T_n as a new ``scipy.sparse.csr_array``.
@@ -175,7 +161,7 @@ class HeckeModule(Parent):
         if not self._weight.is_trivial:
             raise ValueError("hecke_array needs weight 2; use hecke_matrix in higher weight")
         index = self._index(n)
-        return _diagonal_array([component.array(index) for component in self._components])
+        return block_array([component.array(index) for component in self._components])
 
     def hecke_polynomial(self, n: Any, var: str = "x") -> Any:
         """The characteristic polynomial of T_n.
@@ -188,8 +174,7 @@ class HeckeModule(Parent):
         index, ring = self._index(n), PolynomialRing(self.base_ring(), var)
         for component in self._components:
             require_dense(component.dimension, component.dimension, 64)
-        blocks = (component.matrix(index, False) for component in self._components)
-        return math.prod((_charpoly(block, ring) for block in blocks if block.nrows()), start=ring.one())
+        return block_charpoly(ring, (component.matrix(index, False) for component in self._components))
 
     def T(self, n: Any) -> LinearMap:
         """The Hecke operator T_n.
@@ -348,22 +333,3 @@ def _combination(coefficients: Sequence[Any], rows: SparseMatrix) -> list[Any]:
     denominator = rational.denominator()
     whole = np.array([int(c * denominator) for c in rational], dtype=object)
     return [x / (denominator * rows.denominator) for x in rows.transpose().times(whole).tolist()]
-
-
-def _diagonal_array(blocks: list[Any]) -> Any:
-    if len(blocks) == 1:
-        return blocks[0]
-    sizes = np.cumsum([0, *(block.shape[0] for block in blocks)]).tolist()
-    lengths = np.concatenate([[0], *(np.diff(block.indptr) for block in blocks)])
-    indices = np.concatenate([block.indices + at for block, at in zip(blocks, sizes)])
-    data = np.concatenate([block.data for block in blocks])
-    return SparseMatrix(np.cumsum(lengths), indices, data, sizes[-1]).to_scipy()
-
-
-def _charpoly(block: Any, ring: Any) -> Any:
-    if block.base_ring().degree() > 1:
-        return ring([block.base_ring()(c) for c in block.__pari__().charpoly().Vecrev()])
-    # FLINT's algorithm is deterministic, where LinBox's may stop early.
-    denominator = block.denominator()
-    whole = (block * denominator).change_ring(ZZ).charpoly(algorithm="flint")
-    return ring(whole)(ring.gen() * denominator) / denominator ** block.nrows()

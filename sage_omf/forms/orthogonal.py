@@ -20,11 +20,11 @@ from ..linalg.subspaces import row_span
 from .ambient import AmbientForms
 from .component import Component
 from .degeneracy import Degeneracies, local_multiplicity
-from .eigenform import in_canonical_order, share_classes
+from .eigenform_lists import in_canonical_order, share_classes
 from .harmonic_forms import ambient_forms
-from .hecke_elements import LinearMap
 from .hecke_family import HeckeFamily
 from .hecke_module import HeckeModule
+from .linear_maps import LinearMap
 from .orthogonal_forms import OrthogonalEigenform, OrthogonalForm
 from .weights import require_room_for_weight, weight_of
 

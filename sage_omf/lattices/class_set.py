@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from sage.libs.pari import pari
 
+from ..arithmetic.caches import remembered
 from ..arithmetic.class_groups import SquareClasses, narrow_classes
 from ..arithmetic.limits import require_memory, require_small_norm
 from ..arithmetic.pari_tools import Array, Gen, from_columns, integers
@@ -28,7 +28,7 @@ Engine = NativeEngine | PariEngine
 Result = TypeVar("Result")
 Indices = Sequence[int] | Array
 
-CACHED_BYTES = 2**26
+CACHED_TABLES, CACHED_BYTES = 32, 2**26
 BATCH_BYTES = 2**25
 
 
@@ -57,7 +57,7 @@ class ClassSet:
     def _describe(self, model: Model) -> None:
         self.model, self.lattice, self.field = model, model.lattice, model.field
         self.level, self.is_cyclic = self.lattice.level, self.lattice.is_cyclic
-        self._cache: OrderedDict[Any, Any] = OrderedDict()
+        self._cache: dict[Any, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         tree = self.parents, self.step_primes, self.steps
@@ -167,7 +167,7 @@ class ClassSet:
 
         Returns numerators [class][vector][coordinate], and the denominator of each vector.
         """
-        exact = [self.model.primary_part(*pair) for pair in vectors]
+        exact = [self.model.from_space(self.lattice.primary_part(*pair)) for pair in vectors]
         moduli = [int(x.denominator(1)) for x in exact]
         first = [integers(x * modulus % modulus) for x, modulus in zip(exact, moduli)]
         return transport(self.parents, self.step_primes, self._descents, first, moduli), moduli
@@ -228,17 +228,7 @@ class ClassSet:
         return self._remembered((prime, sources.tobytes(), begin), compute)
 
     def _remembered(self, key: Any, compute: Callable[[], Result]) -> Result:
-        """Keeps the newest result whatever its size, and older ones up to CACHED_BYTES."""
-        if key not in self._cache:
-            result: Any = compute()
-            while self._cache and (
-                len(self._cache) >= 32
-                or sum(x.nbytes for arrays in self._cache.values() for x in arrays) > CACHED_BYTES
-            ):
-                self._cache.popitem(last=False)
-            self._cache[key] = result
-        self._cache.move_to_end(key)
-        return self._cache[key]
+        return remembered(self._cache, key, compute, CACHED_TABLES, CACHED_BYTES)
 
 
 def require_good_prime(lattice: PseudoLattice, prime: Prime) -> None:

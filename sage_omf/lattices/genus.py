@@ -31,8 +31,7 @@ class Genus(SageObject):
     """
 
     def __init__(self, lattice: TernaryLattice, engine: str) -> None:
-        self._lattice, self._engine = lattice, engine
-        self._classes = lattice._class_set(engine)
+        self._lattice, self._classes = lattice, lattice._class_set(engine)
 
     def __len__(self) -> int:
         return len(self._classes)

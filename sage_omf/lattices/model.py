@@ -100,11 +100,6 @@ class Model:
     def from_space(self, x: Gen) -> Gen:
         return self.basis.matsolve(flattened(self.field, x))
 
-    def primary_part(self, x: Gen, prime: Prime) -> Gen:
-        """The coordinates of a vector that is x modulo the lattice at the prime, and 0 elsewhere."""
-        coordinates = self.from_space(x)
-        return self.integer_lattice.times(prime.isolator(coordinates.denominator(1)), coordinates)
-
     def map_to(self, source: Model, images: Gen) -> Gen:
         """The 3 × 3 matrix over the field of a map that sends this basis to `images` in `source`."""
         return from_columns([source.to_space(images * self.from_space(e)) for e in pari.matid(3)])

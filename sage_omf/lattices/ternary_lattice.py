@@ -27,6 +27,7 @@ from .class_set import ClassSet, require_good_prime
 from .model import Model
 from .reading import read_lattice, read_matrix, read_vector, sage_matrix
 from .space import PseudoLattice
+from .theta import representation_numbers
 
 if TYPE_CHECKING:
     from .genus import Genus
@@ -499,11 +500,3 @@ class TernaryLattice(SageObject):
         """
         mass = self._pseudo.primitive.proper_mass() or self._class_set().proper_mass()
         return QQ((mass.numerator, 2 * mass.denominator))
-
-
-def representation_numbers(gram: Gen, count: int) -> list[int]:
-    """Of 0, 1, ..., count - 1 by an integral form over Q."""
-    require_memory(64 * count, f"a series of {count} terms")
-    reduced = gram.qflllgram()
-    pairs = (reduced.mattranspose() * gram * reduced).qfrep(count - 1, 1) if count > 1 else []
-    return [1, *(2 * int(x) for x in pairs)][:count]

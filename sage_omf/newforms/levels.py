@@ -13,10 +13,11 @@ from ..arithmetic.fields import BaseField
 from ..arithmetic.ideals import FactoredIdeal, fractional_ideal
 from ..arithmetic.limits import as_float, require_memory
 from ..arithmetic.primes import Prime
-from ..clifford.construction import eichler_symbols, is_outside_the_method, lattice_with_symbols
+from ..clifford.construction import lattice_with_symbols
+from ..clifford.ramification import eichler_symbols, is_outside_the_method
 from ..forms.component import Component
 from ..forms.degeneracy import Degeneracies
-from ..forms.eigenform import share_classes
+from ..forms.eigenform_lists import share_classes
 from ..forms.harmonic_forms import ambient_forms
 from ..forms.hecke_family import HeckeFamily
 from ..forms.weights import Weight, require_room_for_weight

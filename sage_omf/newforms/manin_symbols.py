@@ -102,8 +102,8 @@ class ManinSymbols:
         idempotent = self.root // part * pow(self.root // part, -1, part)
         first, second = self._points[:, top], self._points[:, bottom]
         shift = idempotent * (second - first)
-        exchanged = (self._numbers[tuple(point % self.root)] for point in (first + shift, second - shift))
-        return self._number(*exchanged, power)
+        top, bottom = (self._numbers[tuple(point % self.root)] for point in (first + shift, second - shift))
+        return self._number(top, bottom, power)
 
     def fibres(self, p: int) -> Array:
         """A label that the symbols above one symbol of level m²/p share. Their sum is old."""

@@ -17,7 +17,8 @@ from ..arithmetic.inputs import checked_integer
 from ..arithmetic.labels import newform_label
 from ..forms.ambient import AmbientForms
 from ..forms.component import Component
-from ..forms.eigenform import Eigenform, in_canonical_order
+from ..forms.eigenform import Eigenform
+from ..forms.eigenform_lists import in_canonical_order
 from ..linalg.orbits import Orbit
 from ..linalg.sparse import from_array
 from ..linalg.subspaces import row_span

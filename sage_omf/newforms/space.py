@@ -14,7 +14,7 @@ from ..arithmetic.ideals import integral_ideal
 from ..arithmetic.inputs import checked_integer, checked_signs, checked_weight
 from ..arithmetic.primes import Prime
 from ..forms.component import Component
-from ..forms.eigenform import in_canonical_order
+from ..forms.eigenform_lists import in_canonical_order
 from ..forms.hecke_module import HeckeModule
 from ..forms.weights import weight_of
 from ..lattices.ternary_lattice import TernaryLattice

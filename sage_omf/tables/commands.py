@@ -14,8 +14,8 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.ideals import FactoredIdeal
-from ..arithmetic.inputs import checked_integer
-from ..arithmetic.limits import require_dense, require_memory
+from ..arithmetic.inputs import checked_bound
+from ..arithmetic.limits import require_dense
 from ..newforms.space import NewformSpace
 from . import printing, records
 from .level_files import read_levels
@@ -37,9 +37,7 @@ def _spaces(options: Namespace) -> Iterable[NewformSpace]:
 
 
 def _bound(options: Namespace, default: int) -> int:
-    bound = default if options.bound is None else parse_integer(options.bound, "bound")
-    require_memory(100 * bound, f"a list of the primes below {bound}")
-    return checked_integer(bound, "the bound", 0)
+    return checked_bound(default if options.bound is None else parse_integer(options.bound, "bound"))
 
 
 def _described(space: NewformSpace) -> tuple[records.Record, records.Record, str]:

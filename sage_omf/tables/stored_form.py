@@ -14,7 +14,8 @@ from sage.structure.sage_object import SageObject
 
 from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes, integral_ideal
 from ..arithmetic.inputs import checked_integer
-from ..forms.component import prime_power
+from ..arithmetic.primes import Prime
+from ..forms.hecke_relations import hecke_product
 from .parsing import field_of_polynomial, parse_ideal
 from .records import Record, polynomial_of, prime_record
 
@@ -172,6 +173,10 @@ class StoredNewform(SageObject):
                 f"the table has eigenvalues for norms below {self._form['bound']} only; sweep again with a larger bound"
             )
 
+    def _value_at(self, prime: Prime) -> Any:
+        self._require_stored(prime.norm)
+        return self._value(self._positions[prime_record(prime)["label"]])
+
     def eigenvalue(self, n: Any) -> Any:
         """The eigenvalue of T_n, if the primes of n are below the table's bound.
 
@@ -180,13 +185,8 @@ class StoredNewform(SageObject):
             >>> stored.eigenvalue(2), stored.eigenvalue(12)
             (-2, -2)
         """
-        result = one = self.hecke_eigenvalue_field().one()
-        for prime, e in self._ideal(n):
-            self._require_stored(prime.norm)
-            value = self._value(self._positions[prime_record(prime)["label"]])
-            factor = 0 if prime in self._level.exponents else prime.norm ** (max(self._series["weight"]) - 1)
-            result *= prime_power(value, e, factor, lambda: one)
-        return result
+        one = self.hecke_eigenvalue_field().one
+        return hecke_product(self._ideal(n), self._level, max(self._series["weight"]), self._value_at, one)
 
     def eigenvalues(self, bound: Any = None) -> dict[Any, Any]:
         """The dictionary {prime: eigenvalue} for norms below the bound; by default all that are stored.

@@ -13,8 +13,8 @@ from tqdm import tqdm
 
 from ..arithmetic.fields import BaseField, base_field
 from ..arithmetic.ideals import FactoredIdeal, ideals_of_norm, integral_ideal
-from ..arithmetic.inputs import checked_integer, checked_weight
-from ..arithmetic.limits import require_memory, require_small_norm
+from ..arithmetic.inputs import checked_bound, checked_integer, checked_weight
+from ..arithmetic.limits import require_memory
 from ..kernel.control import someone_is_watching, thread_count
 from ..lattices.mass import estimated_classes
 from .cluster import run_on_cluster
@@ -67,9 +67,7 @@ def sweep(
     path: str | os.PathLike[str], base: BaseField, levels: Any, weight: Any, bound: Any,
     squarefree: bool, rational: bool, scheduler: Any, jobs: Any,
 ) -> Report:  # fmt: skip
-    weights, bound = checked_weight(base, weight), checked_integer(bound, "the bound", 0)
-    require_small_norm(bound - 1)
-    require_memory(100 * bound, f"a list of the primes below {bound}")
+    weights, bound = checked_weight(base, weight), checked_bound(bound)
     jobs = thread_count() if jobs is None else checked_integer(jobs, "the number of jobs", 1)
     chosen = (x for x in _levels(base, levels) if not squarefree or all(e == 1 for _, e in x))
     costs = {(level.norm, level.index()): _cost(level, weights) for level in chosen}

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from ..arithmetic.fields import BaseField
 from ..arithmetic.ideals import FactoredIdeal, ideals_of_norm
-from ..clifford.construction import is_outside_the_method
+from ..clifford.ramification import is_outside_the_method
 from .parsing import field_of_polynomial
 from .records import Record, form_records, level_record, polynomial_of
 from .store import FORMAT_VERSION

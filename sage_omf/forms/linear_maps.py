@@ -1,0 +1,156 @@
+"""Linear maps between Hecke modules."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.structure.element import RingElement
+from sage.structure.sage_object import SageObject
+
+
+class LinearMap(SageObject):
+    """A Hecke operator, an Atkin-Lehner operator or a degeneracy map. Its matrix acts on rows.
+
+    EXAMPLES::
+
+        >>> S = NewformSpace(QQ, 23)
+        >>> S.T(2)
+        Hecke operator T_2 on Newform space of level 23 and weight 2 over Rational Field
+        >>> S.T(2) * S.T(3) == S.T(6), S.T(2)**2 - 2 == S.T(4)
+        (True, True)
+    """
+
+    def __init__(self, domain: Any, codomain: Any, name: str, matrix: Any = None, index: Any = None) -> None:
+        self._domain, self._codomain, self._name = domain, codomain, name
+        self._matrix, self._index = matrix, index
+        if matrix is not None:
+            matrix.set_immutable()
+
+    def domain(self) -> Any:
+        """The module that the map starts from.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).T(2).domain().level()
+            11
+        """
+        return self._domain
+
+    def codomain(self) -> Any:
+        """The module that the map goes to.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).T(2).codomain().level()
+            11
+        """
+        return self._codomain
+
+    def matrix(self) -> Any:
+        """The immutable matrix, whose rows are the images of the basis.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).T(2).matrix()
+            [-2]
+        """
+        return self._domain.hecke_matrix(self._index) if self._matrix is None else self._matrix
+
+    def _matrix_(self, ring: Any = None) -> Any:
+        return self.matrix() if ring is None else self.matrix().change_ring(ring)
+
+    def charpoly(self, var: str = "x") -> Any:
+        """The characteristic polynomial.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).atkin_lehner_operator(37).charpoly()
+            x^2 - 1
+        """
+        if self._index is None:
+            return self.matrix().charpoly(var)
+        return self._domain.hecke_polynomial(self._index, var)
+
+    def fcp(self, var: str = "x") -> Any:
+        """The factored characteristic polynomial.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).T(2).fcp()
+            x * (x + 2)
+        """
+        return self.charpoly(var).factor()
+
+    def trace(self) -> Any:
+        """The trace.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).T(2).trace()
+            -2
+        """
+        return self.matrix().trace()
+
+    def __call__(self, x: Any) -> Any:
+        return self._codomain(self._domain(x).element() * self.matrix())
+
+    def _with(self, matrix: Any) -> LinearMap:
+        return LinearMap(self._domain, self._codomain, "Linear map", matrix)
+
+    def _operand(self, other: Any) -> Any:
+        if not isinstance(other, LinearMap):
+            return self._scalar(other)
+        if (self._domain, self._codomain) != (other._domain, other._codomain):
+            raise TypeError("the maps are between different modules")
+        return other.matrix()
+
+    def _scalar(self, other: Any) -> Any:
+        return self._domain.base_ring().coerce(other)
+
+    def __add__(self, other: Any) -> LinearMap:
+        return self._with(self.matrix() + self._operand(other))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> LinearMap:
+        return self._with(-self.matrix())
+
+    def __sub__(self, other: Any) -> LinearMap:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> LinearMap:
+        return -self + other
+
+    def __mul__(self, other: Any) -> LinearMap:
+        if not isinstance(other, LinearMap):
+            return self._with(self.matrix() * self._scalar(other))
+        if other._codomain != self._domain:
+            raise TypeError("the second map must end where the first one starts")
+        return LinearMap(other._domain, self._codomain, "Linear map", other.matrix() * self.matrix())
+
+    def __rmul__(self, scalar: Any) -> LinearMap:
+        return self * scalar
+
+    def __pow__(self, exponent: int) -> LinearMap:
+        return self._with(self.matrix() ** exponent)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, (int, RingElement)):
+            return bool(self.matrix() == other)
+        return (
+            isinstance(other, LinearMap)
+            and (self._domain, self._codomain) == (other._domain, other._codomain)
+            and self.matrix() == other.matrix()
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._domain, self._codomain))
+
+    def _repr_(self) -> str:
+        if self._domain == self._codomain:
+            return f"{self._name} on {self._domain}"
+        return f"{self._name} from {self._domain} to {self._codomain}"
+
+    def _latex_(self) -> str:
+        return str(latex(self.matrix())) if self._index is None else f"T_{{{latex(self._index.sage)}}}"

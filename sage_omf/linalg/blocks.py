@@ -1,0 +1,52 @@
+"""Direct sums of square matrices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from sage.matrix.constructor import matrix
+from sage.rings.integer_ring import ZZ
+
+from .sparse import SparseMatrix
+
+
+def block_matrix(ring: Any, blocks: Sequence[Any], sparse: bool) -> Any:
+    """Immutable. Sage's block_diagonal_matrix would build every zero block."""
+    blocks = [block for block in blocks if block.nrows()]
+    if len(blocks) == 1:
+        result = blocks[0].sparse_matrix() if sparse else blocks[0].dense_matrix()
+    else:
+        *offsets, size = accumulate((block.nrows() for block in blocks), initial=0)
+        entries = {(at + i, at + j): x for at, block in zip(offsets, blocks) for (i, j), x in block.dict().items()}
+        result = matrix(ring, size, size, entries, sparse=sparse)
+    result.set_immutable()
+    return result
+
+
+def block_array(blocks: Sequence[Any]) -> Any:
+    """Of scipy arrays."""
+    if len(blocks) == 1:
+        return blocks[0]
+    sizes = np.cumsum([0, *(block.shape[0] for block in blocks)]).tolist()
+    lengths = np.concatenate([[0], *(np.diff(block.indptr) for block in blocks)])
+    indices = np.concatenate([block.indices + at for block, at in zip(blocks, sizes)])
+    data = np.concatenate([block.data for block in blocks])
+    return SparseMatrix(np.cumsum(lengths), indices, data, sizes[-1]).to_scipy()
+
+
+def _charpoly(block: Any, ring: Any) -> Any:
+    if block.base_ring().degree() > 1:
+        return ring([block.base_ring()(c) for c in block.__pari__().charpoly().Vecrev()])
+    # FLINT's algorithm is deterministic, where LinBox's may stop early.
+    denominator = block.denominator()
+    whole = (block * denominator).change_ring(ZZ).charpoly(algorithm="flint")
+    return ring(whole)(ring.gen() * denominator) / denominator ** block.nrows()
+
+
+def block_charpoly(ring: Any, blocks: Iterable[Any]) -> Any:
+    """In this ring of polynomials."""
+    return math.prod((_charpoly(block, ring) for block in blocks if block.nrows()), start=ring.one())
