@@ -43,7 +43,8 @@ cdef extern from "neighbour_table.hpp" namespace "omf" nogil:
         int32_t* counts
     void fill_table(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, int, Table) except +
     void fill_isometries(Job&, const ClassSet&, const Prime&, const i64*, i64, i64, i64, i64*, i64*, i64*) except +
-    void identify_overlattices(Job&, const ClassSet&, i64, LatticeView, const i64*, int, i64, const i64*, i64*, i64*) except +
+    void identify_overlattices(Job&, const ClassSet&, i64, LatticeView, const i64*, int, i64, const i64*,
+                               i64*, i64*) except +
 
 cdef extern from "signed_rows.hpp" namespace "omf" nogil:
     void fill_signed_rows(Job&, Table, const i64*, i64, const int32_t*, uint32_t, int,
@@ -51,7 +52,8 @@ cdef extern from "signed_rows.hpp" namespace "omf" nogil:
 
 cdef extern from "transport.hpp" namespace "omf" nogil:
     void _scaled_inverses "omf::scaled_inverses"(Job&, int, i64, const i64*, const i64*, i64*) except +
-    void _transport "omf::transport"(Job&, int, i64, const i64*, const i64*, const i64*, const vector[i64]&, i64*) except +
+    void _transport "omf::transport"(Job&, int, i64, const i64*, const i64*, const i64*,
+                                     const vector[i64]&, i64*) except +
 
 
 cdef class KernelPrime:

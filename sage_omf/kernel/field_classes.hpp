@@ -4,9 +4,9 @@
 // frame to frame, and exact arithmetic then decides whether it carries lattice to lattice.
 #pragma once
 #include <deque>
-#include <memory>
 
 #include "frames.hpp"
+#include "hash_index.hpp"
 
 namespace omf {
 
@@ -17,7 +17,10 @@ template <int N> class FieldClasses : public ClassSet {
 
 public:
     FieldClasses(LatticeView view, bool keep_basis, const std::vector<i64>& traces, i64 orientation_modulus)
-        : ClassSet(N), traces_(traces), frames_(traces_, orientation_modulus), orientation_modulus_(orientation_modulus) {
+        : ClassSet(N),
+          traces_(traces),
+          frames_(traces_, orientation_modulus),
+          orientation_modulus_(orientation_modulus) {
         const Lattice lattice(view, traces);
         frames_.find(lattice, scalar_matrix<D>(1), 1);
         add_class(lattice, keep_basis ? scalar_matrix<D>(1) : frames_.basis, 0, 1);
@@ -44,7 +47,8 @@ public:
         }
     }
 
-    i64 identify(LatticeView view, const i64* generators, int count, i64 p, const i64* scale, i64* result) const override {
+    i64 identify(LatticeView view, const i64* generators, int count, i64 p, const i64* scale,
+                 i64* result) const override {
         require_fit(p < (1 << 28) && p != orientation_modulus_, "the level is too large");
         const Lattice lattice(view, traces_);
         std::vector<Row<D, i64>> rows(count);
@@ -93,7 +97,8 @@ private:
         for (int i = 0; i < 6 * N; ++i) {
             i128 x;
             require_fit(!__builtin_mul_overflow(frames.key[i / N][i % N], numerator, &x), "a key is too large");
-            key[i] = x == i64(x) && denominator == i64(denominator) ? i64(x) / i64(denominator) : narrow(x / denominator);
+            key[i] =
+                x == i64(x) && denominator == i64(denominator) ? i64(x) / i64(denominator) : narrow(x / denominator);
         }
         return key;
     }
@@ -135,7 +140,8 @@ private:
             reader.expected = z[j] * prime.p;
             for (int i = 0; i < D; ++i) {
                 i128 sum = 0;
-                for (int k = 0; k < N; ++k) sum += i128(prime.separators[t * N + k]) * i64(classes_[source].lattice.actions[k][i][j]);
+                for (int k = 0; k < N; ++k)
+                    sum += i128(prime.separators[t * N + k]) * i64(classes_[source].lattice.actions[k][i][j]);
                 reader.functional[i] = residue(sum, reader.modulus);
             }
         }
@@ -154,7 +160,8 @@ private:
             i128 sum = 0;
             for (int i = 0; i < D; ++i) sum += i128(i64(image[i])) * reader.functional[i];
             const i64 value = residue(sum, reader.modulus);
-            ensure(value == reader.expected || value == reader.modulus - reader.expected, "an isometry moved the radical");
+            ensure(value == reader.expected || value == reader.modulus - reader.expected,
+                   "an isometry moved the radical");
             bits |= uint32_t(value != reader.expected) << t;
         }
         return bits;
@@ -213,7 +220,8 @@ private:
 };
 
 template <int N = 2>
-ClassSet* make_field_classes(LatticeView view, bool keep_basis, const std::vector<i64>& traces, i64 orientation_modulus) {
+ClassSet* make_field_classes(LatticeView view, bool keep_basis, const std::vector<i64>& traces,
+                             i64 orientation_modulus) {
     if (traces.size() == N) return new FieldClasses<N>(view, keep_basis, traces, orientation_modulus);
     if constexpr (N < kMaxDegree) return make_field_classes<N + 1>(view, keep_basis, traces, orientation_modulus);
     throw std::overflow_error("the degree of the field is too large");

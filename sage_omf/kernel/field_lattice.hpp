@@ -137,7 +137,8 @@ public:
         conic_->parametrize();
         scale_ = k.invert(conic_->pairing(conic_->start, conic_->end));
         for (int side = 0; side < 2; ++side) {
-            const Vector partner = lattice.times(prime.uniformizer.data(), lift(side ? conic_->start : conic_->end), p * p);
+            const Vector partner =
+                lattice.times(prime.uniformizer.data(), lift(side ? conic_->start : conic_->end), p * p);
             for (int j = 0; j < f; ++j) {
                 i64 element[N] = {};
                 element[prime.lifts[j]] = 1;
@@ -215,14 +216,16 @@ private:
             squares[i] = reduce(prime_.values, [&](int l) { return i64(lattice_.forms[l][x][x]) / 2; });
             mixed[i] = reduce(prime_.values, [&](int l) { return i64(lattice_.forms[l][y][z]); });
         }
-        if (const Conic<ExtensionField> conic(k, squares, mixed); conic.is_smooth()) conic_ = conic, local_basis_ = indices;
+        if (const Conic<ExtensionField> conic(k, squares, mixed); conic.is_smooth())
+            conic_ = conic, local_basis_ = indices;
     }
 
     Vector lift(const typename Conic<ExtensionField>::Vector& x) const {
         Vector result{};
         for (int i = 0; i < 3; ++i)
             for (int j = 0; j < f; ++j)
-                for (int l = 0; l < D; ++l) result[l] += x[i][j] * i64(lattice_.actions[prime_.lifts[j]][local_basis_[i]][l]);
+                for (int l = 0; l < D; ++l)
+                    result[l] += x[i][j] * i64(lattice_.actions[prime_.lifts[j]][local_basis_[i]][l]);
         for (i64& entry : result) entry = balanced(entry, p);
         return result;
     }

@@ -86,7 +86,8 @@ private:
     Point wedge(int rank, const Point& x, const Point& y) const {
         if (rank == 0) return y;
         if (rank == 2) return {shrink(x[0] * y[0] + x[1] * y[1] + x[2] * y[2]), 0, 0};
-        return {shrink(x[1] * y[2] - x[2] * y[1]), shrink(x[2] * y[0] - x[0] * y[2]), shrink(x[0] * y[1] - x[1] * y[0])};
+        return {shrink(x[1] * y[2] - x[2] * y[1]), shrink(x[2] * y[0] - x[0] * y[2]),
+                shrink(x[0] * y[1] - x[1] * y[0])};
     }
 
     Point point_of(const Row<D>& x) const {
@@ -108,7 +109,8 @@ private:
         vectors_.clear();
         Point normal{};
         for (int rank = 0, stage = 0; rank < 3; ++stage) {
-            reduced.shortest([&](const Row<D>& x) { return rank == 0 || !is_zero(wedge(rank, normal, point_of(x))); }, found_);
+            reduced.shortest([&](const Row<D>& x) { return rank == 0 || !is_zero(wedge(rank, normal, point_of(x))); },
+                             found_);
             require_fit(!found_.empty(), "the search for short vectors needs more precision");
             const size_t first = vectors_.size();
             for (const Row<D>& x : found_) {
@@ -146,7 +148,8 @@ private:
                         for (i128& x : products[j]) x *= frame.signs[j];
                     }
                     for (int sign = 1; sign >= (rank ? -1 : 1); sign -= 2) {
-                        if (v.stage < best_stage || products < best) longer_.clear(), best = products, best_stage = v.stage;
+                        if (v.stage < best_stage || products < best)
+                            longer_.clear(), best = products, best_stage = v.stage;
                         frame.signs[rank] = sign;
                         if (products == best) longer_.push_back(frame);
                         for (Value& value : products)

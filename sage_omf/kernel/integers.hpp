@@ -53,6 +53,13 @@ inline i64 inverse_mod(i64 x, i64 m) {
     return v < 0 ? v + m : v;
 }
 
+// The inverse of an odd number modulo 2^64, by Newton's method.
+inline u64 inverse_mod_word(u64 x) {
+    u64 inverse = x;
+    for (int i = 0; i < 5; ++i) inverse *= 2 - x * inverse;
+    return inverse;
+}
+
 // Adding and removing this rounds a double below 2^51 to an integer, with no library call.
 constexpr double kRoundingShift = 6755399441055744.0;
 

@@ -83,10 +83,12 @@ public:
             for (i64 i = 0; i < length; ++i) sequence[i] = terms[i * kSequenceLanes + lane];
             // What the known factor leaves of this lane has the missing factor as its minimal polynomial.
             rest.resize(2 * (task_.degree - degree));
-            for (size_t i = 0; i < rest.size(); ++i) tick(i), rest[i] = steps_.dot(known.data(), &sequence[i], degree + 1, q);
+            for (size_t i = 0; i < rest.size(); ++i)
+                tick(i), rest[i] = steps_.dot(known.data(), &sequence[i], degree + 1, q);
             const std::vector<double> factor = berlekamp_massey(rest);
             std::vector<double> product(degree + factor.size() + kPadding);
-            for (size_t i = 0; i < factor.size(); ++i) steps_.add_multiple(&product[i], factor[i], known.data(), degree + 1, q);
+            for (size_t i = 0; i < factor.size(); ++i)
+                steps_.add_multiple(&product[i], factor[i], known.data(), degree + 1, q);
             known = product, degree += i64(factor.size()) - 1;
         }
         ensure(degree <= task_.degree, "a Krylov space is larger than its bound");
@@ -112,7 +114,8 @@ private:
     struct Buffer {
         std::vector<double> storage;
         double* data;
-        explicit Buffer(i64 size) : storage(size + 8), data(storage.data() + (0 - uintptr_t(storage.data())) % 64 / 8) {}
+        explicit Buffer(i64 size)
+            : storage(size + 8), data(storage.data() + (0 - uintptr_t(storage.data())) % 64 / 8) {}
     };
 
     void tick(i64 step, double fraction = -1) {
@@ -137,7 +140,8 @@ private:
         }
         auto add_weights = [&](const double* u, const double* v, double* sums) {
             for (i64 i : special)
-                for (int l = 0; l < L; ++l) sums[l] = q(sums[l] + q(u[i * L + l] * v[i * L + l]) * q(double(task_.weights[i] - 1)));
+                for (int l = 0; l < L; ++l)
+                    sums[l] = q(sums[l] + q(u[i * L + l] * v[i * L + l]) * q(double(task_.weights[i] - 1)));
         };
         add_weights(x.data, x.data, terms.data());
         for (i64 k = 1, step = 0; k < length; k += task_.weights ? 2 : 1, std::swap(x.data, y.data)) {
@@ -200,7 +204,8 @@ inline void apply_operator(const ModularOperator& a, const i64* vectors, i64 cou
     for (i64 v = 0; v < count; ++v)
         for (i64 i = 0; i < a.rows; ++i) {
             i128 sum = 0;
-            for (i64 k = a.starts[i]; k < a.starts[i + 1]; ++k) sum += i64(a.values[k]) * vectors[v * length + a.columns[k]];
+            for (i64 k = a.starts[i]; k < a.starts[i + 1]; ++k)
+                sum += i64(a.values[k]) * vectors[v * length + a.columns[k]];
             images[v * a.rows + i] = residue(sum, i64(a.q.value));
         }
 }

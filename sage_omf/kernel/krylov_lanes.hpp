@@ -33,7 +33,8 @@ inline void add_row(const ModularOperator& a, Prime24 q, i64 i, const double* x,
     const int32_t* columns = a.columns.data();
     const double* values = a.values.data();
     if constexpr (Width > 0) {
-        for (int k = 0; k < Width; ++k) sum.add(values[Width * i + k], Tuple<Size>::load(x + i64(Size) * columns[Width * i + k]));
+        for (int k = 0; k < Width; ++k)
+            sum.add(values[Width * i + k], Tuple<Size>::load(x + i64(Size) * columns[Width * i + k]));
         sum.reduce(q);
     } else {
         i64 k = a.starts[i];
@@ -64,7 +65,8 @@ void sequence_step(const ModularOperator& a, const double* x, double* y, const d
 }
 
 // y = a·x + c·start
-template <int Width> void horner_step(const ModularOperator& a, const double* x, double* y, double c, const double* start) {
+template <int Width>
+void horner_step(const ModularOperator& a, const double* x, double* y, double c, const double* start) {
     const Prime24 q = a.q;
     for (i64 i = 0, rows = a.rows; i < rows; ++i) {
         Tuple<kBlockLanes> sum{};
@@ -78,7 +80,8 @@ template <int Width> void horner_step(const ModularOperator& a, const double* x,
 inline double dot(const double* x, const double* y, i64 count, Prime24 q) {
     Tuple<32> sum{};
     for (i64 i = 0; i < count;) {
-        for (const i64 stop = std::min(i + 32 * 120, count); i < stop; i += 32) sum.add(Tuple<32>::load(x + i), Tuple<32>::load(y + i));
+        for (const i64 stop = std::min(i + 32 * 120, count); i < stop; i += 32)
+            sum.add(Tuple<32>::load(x + i), Tuple<32>::load(y + i));
         sum.reduce(q);
     }
     Tuple<32>::Part total{};

@@ -18,6 +18,7 @@ cdef extern from "krylov.hpp" namespace "omf" nogil:
 
 cdef extern from "elimination.hpp" namespace "omf" nogil:
     vector[i64] echelonize_residues(Job&, i64*, i64, i64, i64) except +
+cdef extern from "integer_kernel.hpp" namespace "omf" nogil:
     cdef cppclass SparseRows:
         vector[i64] starts, indices, data
     cdef cppclass IntegerKernel:
@@ -81,7 +82,8 @@ def apply_polynomials(requests):
         images = np.empty((operator.rows, kBlockLanes), dtype=np.int64)
         kept.append((operator, polynomial, vectors))
         results.append(images)
-        tasks.push_back(KrylovTask(operator.matrix, NULL, start(vectors), start(polynomial), len(polynomial) - 1, start(images)))
+        tasks.push_back(KrylovTask(operator.matrix, NULL, start(vectors), start(polynomial), len(polynomial) - 1,
+                                   start(images)))
     run_tasks(tasks, "eigenvectors")
     return results
 

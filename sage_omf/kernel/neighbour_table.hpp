@@ -77,7 +77,8 @@ inline i64 neighbour_batch(const ClassSet& classes, const Prime& prime) {
 }
 
 // With few rows and many neighbours, the threads share each row.
-inline void fill_long_row(Job& job, const ClassSet& classes, const Prime& prime, i64 source, int sign_count, Table table, i64 row) {
+inline void fill_long_row(Job& job, const ClassSet& classes, const Prime& prime, i64 source, int sign_count,
+                          Table table, i64 row) {
     const i64 batch = neighbour_batch(classes, prime);
     RowCollector collector(classes.size(), sign_count, prime.norm + 1);
     std::mutex mutex;
@@ -99,14 +100,16 @@ inline void fill_table(Job& job, const ClassSet& classes, const std::vector<cons
     const i64 rows = i64(primes.size()) * source_count;
     if (rows < 2 * job.threads() && cost > 2e6) {
         for (i64 row = 0; row < rows; ++row)
-            fill_long_row(job, classes, *primes[row / source_count], sources[row % source_count], sign_count, table, row);
+            fill_long_row(job, classes, *primes[row / source_count], sources[row % source_count], sign_count, table,
+                          row);
         return;
     }
     job.for_ranges(rows, cost, [&](i64 first, i64 last) {
         std::vector<Hit> hits;
         for (i64 row = first; row < last;) {
             const Prime& prime = *primes[row / source_count];
-            const i64 batch = neighbour_batch(classes, prime), stop = std::min(last, (row / source_count + 1) * source_count);
+            const i64 batch = neighbour_batch(classes, prime),
+                      stop = std::min(last, (row / source_count + 1) * source_count);
             RowCollector collector(classes.size(), sign_count, prime.norm + 1);
             hits.resize(std::min(batch, prime.norm + 1));
             for (; row < stop; ++row) {
@@ -131,16 +134,17 @@ inline void fill_isometries(Job& job, const ClassSet& classes, const Prime& prim
         std::vector<Hit> hits(last - first);
         for (i64 i = first, stop; i < last; i = stop) {
             stop = std::min(last, (i / width + 1) * width);
-            classes.neighbours(prime, sources[i / width], begin + i % width, begin + i % width + stop - i, &hits[i - first],
-                               isometries + i * classes.rank * classes.rank);
+            classes.neighbours(prime, sources[i / width], begin + i % width, begin + i % width + stop - i,
+                               &hits[i - first], isometries + i * classes.rank * classes.rank);
         }
         for (i64 i = first; i < last; ++i) targets[i] = hits[i - first].target, bits[i] = hits[i - first].bits;
     });
 }
 
 // For each of `count` lattices, the class of the overlattice that its generators give.
-inline void identify_overlattices(Job& job, const ClassSet& classes, i64 count, LatticeView lattices, const i64* generators,
-                                  int each, i64 p, const i64* scale, i64* targets, i64* isometries) {
+inline void identify_overlattices(Job& job, const ClassSet& classes, i64 count, LatticeView lattices,
+                                  const i64* generators, int each, i64 p, const i64* scale, i64* targets,
+                                  i64* isometries) {
     const i64 n = classes.degree, d = classes.rank;
     job.for_ranges(count, classes.neighbour_cost(Prime{}), [&](i64 first, i64 last) {
         for (i64 i = first; i < last; ++i)

@@ -4,34 +4,8 @@
 // with s, t ≥ 0 is entered in the table, so that a look-up never has to break ties.
 #pragma once
 #include "class_set.hpp"
-#include "ternary_form.hpp"
-
-namespace omf {
-
-constexpr int kLaneBatch = 192;
-
-struct LaneInput {
-    Form<i64> form;
-    i64 p;
-    int certain_rounds;
-    double start[3], middle[3], end[3];
-    double modulus, functional[3], scaled[3];  // scaled: p × functional, reduced
-
-    static bool fits(const Form<i64>& f, i64 p, i64 modulus) {
-        const double length = double(p) * std::sqrt(double(f.c));
-        return kGrowth * length * length < 0x1p53 && modulus < (1 << 30) && 16 * length * double(modulus) < 0x1p53;
-    }
-};
-
-// Packed forms, with head 0 where a lane gave up, and the functional on their bases.
-struct LaneOutput {
-    i64 head[kLaneBatch], tail[kLaneBatch], functional[3][kLaneBatch];
-};
-
-}  // namespace omf
-
-#define OMF_LANES_FILE "ternary_lanes.hpp"
-#include "for_each_width.hpp"
+#include "hash_index.hpp"
+#include "ternary_batch.hpp"
 
 namespace omf {
 
@@ -115,10 +89,9 @@ public:
         modulus_ = modulus;
         level_primes_.clear();
         for (i64 m : moduli) {
-            u64 inverse = u64(m);
-            for (int i = 0; i < 5; ++i) inverse *= 2 - u64(m) * inverse;
-            level_primes_.push_back({m, modulus / m * inverse_mod(modulus / m, m), m == 4 ? u64(1) << 62 : inverse,
-                                     m == 4 ? 0 : ~u64(0) / u64(m)});
+            const i64 idempotent = modulus / m * inverse_mod(modulus / m, m);
+            if (m == 4) level_primes_.push_back({m, idempotent, u64(1) << 62, 0});
+            else level_primes_.push_back({m, idempotent, inverse_mod_word(u64(m)), ~u64(0) / u64(m)});
         }
         radicals_.assign(forms_.size(), {});
         for (auto& z : radicals_)
@@ -174,14 +147,16 @@ private:
     }
 
     i64 find(i64 head, i64 tail) const {
-        return index_.find(hash(head, tail), [&](i64 i) { return entries_[i].head == head && entries_[i].tail == tail; });
+        return index_.find(hash(head, tail),
+                           [&](i64 i) { return entries_[i].head == head && entries_[i].tail == tail; });
     }
 
     template <class Int> i64 find(const Form<Int>& f) const { return find(packed(f).first, packed(f).second); }
 
     bool uses_lanes(i64 p) const { return lanes_ > 1 && p > 10; }
 
-    template <class Visit> static void with_neighbour(const Form<i64>& form, std::array<i64, 3> line, i64 p, Visit visit) {
+    template <class Visit>
+    static void with_neighbour(const Form<i64>& form, std::array<i64, 3> line, i64 p, Visit visit) {
         auto run = [&](auto f) {
             f.step_to_neighbour(line, p);
             f.reduce();
@@ -198,7 +173,8 @@ private:
             int j = 0;
             while (j < 2 && 2 * z[j] % prime.modulus == 0) ++j;
             reader.functional[j] = (reader.functional[j] + prime.idempotent) % modulus_;
-            reader.expected = residue(reader.expected + i128(residue(i128(prime.idempotent) * z[j], modulus_)) * p, modulus_);
+            reader.expected =
+                residue(reader.expected + i128(residue(i128(prime.idempotent) * z[j], modulus_)) * p, modulus_);
         }
         return reader;
     }
@@ -234,7 +210,8 @@ private:
         for (int i = 0; i < count; ++i) index_.prefetch(hash(out.head[i], out.tail[i]));
         // A large table is far from the cache, and each look-up would wait for its entry in turn.
         for (int i = 0; i < count && entries_.size() > 8192; ++i)
-            __builtin_prefetch(&entries_[std::max<i64>(index_.find(hash(out.head[i], out.tail[i]), [](i64) { return true; }), 0)]);
+            __builtin_prefetch(
+                &entries_[std::max<i64>(index_.find(hash(out.head[i], out.tail[i]), [](i64) { return true; }), 0)]);
         for (int i = 0; i < count; ++i) found[i] = find(out.head[i], out.tail[i]);
         u64 differences[kLaneBatch];
         for (int i = 0; i < count; ++i) {
@@ -279,37 +256,13 @@ private:
             });
     }
 
-    // Calls visit(basis, form) on the positively oriented reduced bases of a reduced form.
-    // Their coordinates are all 0 or ±1.
-    template <class Visit> static void for_reduced_bases(const Form<i64>& f, Visit visit) {
-        std::array<i64, 3> vectors[3][26];
-        int counts[3] = {0, 0, 0};
-        for (i64 code = 14; code < 27; ++code) {
-            const i64 x = code / 9 - 1, y = code / 3 % 3 - 1, z = code % 3 - 1;
-            const i64 value = x * (f.a * x + f.t * y + f.s * z) + y * (f.b * y + f.r * z) + f.c * z * z;
-            for (int i = 0; i < 3; ++i)
-                if (value == (i == 0 ? f.a : i == 1 ? f.b : f.c)) {
-                    vectors[i][counts[i]++] = {x, y, z};
-                    vectors[i][counts[i]++] = {-x, -y, -z};
-                }
-        }
-        for (int i = 0; i < counts[0]; ++i)
-            for (int j = 0; j < counts[1]; ++j) {
-                const auto &x = vectors[0][i], &y = vectors[1][j];
-                const i64 cross[3] = {x[1] * y[2] - x[2] * y[1], x[2] * y[0] - x[0] * y[2], x[0] * y[1] - x[1] * y[0]};
-                for (int k = 0; k < counts[2]; ++k)
-                    if (const auto& z = vectors[2][k]; cross[0] * z[0] + cross[1] * z[1] + cross[2] * z[2] == 1)
-                        visit(Matrix3{x, y, z}, Form<i64>{f.a, f.b, f.c, f.pairing(y, z), f.pairing(x, z), f.pairing(x, y)});
-            }
-    }
-
     template <class Int> void add_class(const BasedForm<Int>& met, i64 parent, i64 p) {
         Form<i64> form{};
         i64 step[9];
-        for_reduced_bases({i64(met.a), i64(met.b), i64(met.c), i64(met.r), i64(met.s), i64(met.t)},
-                          [&](const Matrix3& m, const Form<i64>& f) {
-                              if (form.a == 0 && f.is_eisenstein()) form = f, multiply(m, met.basis, step);
-                          });
+        const Form<i64> reduced{i64(met.a), i64(met.b), i64(met.c), i64(met.r), i64(met.s), i64(met.t)};
+        for_reduced_bases(reduced, [&](const Matrix3& m, const Form<i64>& f) {
+            if (form.a == 0 && f.is_eisenstein()) form = f, multiply(m, met.basis, step);
+        });
         ensure(form.a > 0, "a class has no Eisenstein-reduced form");
         store(form, parent, p, step);
     }

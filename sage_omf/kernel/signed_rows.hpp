@@ -121,7 +121,8 @@ private:
                 const __mmask16 kept = _mm512_test_epi32_mask(values, values) & _mm512_cmpge_epi32_mask(columns, zero);
                 const int count = __builtin_popcount(kept);
                 if constexpr (Write) {
-                    _mm512_mask_storeu_epi32(indices + end, first_lanes(count), _mm512_maskz_compress_epi32(kept, columns));
+                    _mm512_mask_storeu_epi32(indices + end, first_lanes(count),
+                                             _mm512_maskz_compress_epi32(kept, columns));
                     _mm512_mask_storeu_epi32(data + end, first_lanes(count), _mm512_maskz_compress_epi32(kept, values));
                 }
                 end += count;
@@ -140,8 +141,9 @@ private:
     int lanes_;
 };
 
-inline void fill_signed_rows(Job& job, Table table, const i64* rows, i64 row_count, const int32_t* columns, uint32_t character,
-                             int lanes, i64 capacity, i64* starts, int32_t* indices, int32_t* data) {
+inline void fill_signed_rows(Job& job, Table table, const i64* rows, i64 row_count, const int32_t* columns,
+                             uint32_t character, int lanes, i64 capacity, i64* starts, int32_t* indices,
+                             int32_t* data) {
     SignedRows(table, rows, row_count, columns, character, lanes).fill(job, capacity, starts, indices, data);
 }
 

@@ -27,7 +27,8 @@ template <class Int> struct Form {
     }
 
     bool is_reduced() const {
-        return a <= b && b <= c && magnitude(s) <= a && magnitude(t) <= a && magnitude(r) <= b && a + b + r + s + t >= 0;
+        return a <= b && b <= c && magnitude(s) <= a && magnitude(t) <= a && magnitude(r) <= b &&
+               a + b + r + s + t >= 0;
     }
 
     // For a reduced form: whether it is the one that Eisenstein's conditions single out.
@@ -40,6 +41,31 @@ template <class Int> struct Form {
         return !(a == b && magnitude(r) > magnitude(s)) && !(b == c && magnitude(s) > magnitude(t));
     }
 };
+
+// Calls visit(basis, form) on the positively oriented reduced bases of a reduced form.
+// Their coordinates are all 0 or ±1.
+template <class Visit> void for_reduced_bases(const Form<i64>& f, Visit visit) {
+    std::array<i64, 3> vectors[3][26];
+    int counts[3] = {0, 0, 0};
+    for (i64 code = 14; code < 27; ++code) {
+        const i64 x = code / 9 - 1, y = code / 3 % 3 - 1, z = code % 3 - 1;
+        const i64 value = x * (f.a * x + f.t * y + f.s * z) + y * (f.b * y + f.r * z) + f.c * z * z;
+        for (int i = 0; i < 3; ++i)
+            if (value == (i == 0 ? f.a : i == 1 ? f.b : f.c)) {
+                vectors[i][counts[i]++] = {x, y, z};
+                vectors[i][counts[i]++] = {-x, -y, -z};
+            }
+    }
+    for (int i = 0; i < counts[0]; ++i)
+        for (int j = 0; j < counts[1]; ++j) {
+            const auto &x = vectors[0][i], &y = vectors[1][j];
+            const i64 cross[3] = {x[1] * y[2] - x[2] * y[1], x[2] * y[0] - x[0] * y[2], x[0] * y[1] - x[1] * y[0]};
+            for (int k = 0; k < counts[2]; ++k)
+                if (const auto& z = vectors[2][k]; cross[0] * z[0] + cross[1] * z[1] + cross[2] * z[2] == 1)
+                    visit(Matrix3{x, y, z},
+                          Form<i64>{f.a, f.b, f.c, f.pairing(y, z), f.pairing(x, z), f.pairing(x, y)});
+        }
+}
 
 inline Conic<PrimeField> conic_of(const Form<i64>& f, i64 p) {
     Conic<PrimeField> conic({p}, {residue(f.a, p), residue(f.b, p), residue(f.c, p)},

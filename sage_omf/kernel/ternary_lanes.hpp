@@ -139,7 +139,8 @@ inline void reduce_neighbours(const LaneInput& in, i64 first, int count, LaneOut
     for (int round = 0; remaining && round < 80; ++round) {
         for (int i = 0; i < remaining; ++i) sort(forms[active[i]], rounds[i]);
         for (int i = 0; i < remaining; ++i) reduce_second(forms[active[i]], rounds[i], modulo);
-        for (int i = 0; i < remaining; ++i) shear_third(forms[active[i]], rounded(rounds[i].y), rounds[i].half_inverse, modulo);
+        for (int i = 0; i < remaining; ++i)
+            shear_third(forms[active[i]], rounded(rounds[i].y), rounds[i].half_inverse, modulo);
         if (round < in.certain_rounds) continue;
         for (int i = 0; i < remaining; ++i) finish_third(forms[active[i]], rounds[i], modulo);
         int kept = 0;

@@ -38,7 +38,8 @@ inline void scaled_inverse(int d, const i64* matrix, i64 scale, i64* result, dou
 inline void scaled_inverses(Job& job, int d, i64 count, const i64* matrices, const i64* scales, i64* results) {
     job.for_ranges(count, 4 * d * d * d, [&](i64 first, i64 last) {
         std::vector<double> work(2 * d * d);
-        for (i64 i = first; i < last; ++i) scaled_inverse(d, matrices + i * d * d, scales[i], results + i * d * d, work.data());
+        for (i64 i = first; i < last; ++i)
+            scaled_inverse(d, matrices + i * d * d, scales[i], results + i * d * d, work.data());
     });
 }
 

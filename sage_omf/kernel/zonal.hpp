@@ -15,8 +15,7 @@ public:
     ZonalPlace(i64 q, const std::vector<int>& degrees, std::vector<std::vector<i64>> images,
                std::vector<std::vector<i64>> coefficients)
         : q_(q), degrees_(degrees), images_(std::move(images)), coefficients_(std::move(coefficients)) {
-        inverse_ = u64(q);
-        for (int i = 0; i < 5; ++i) inverse_ *= 2 - u64(q) * inverse_;
+        inverse_ = inverse_mod_word(u64(q));
         for (auto& row : images_)
             for (i64& x : row) x = shifted(shifted(x));
         for (auto& row : coefficients_)
@@ -96,7 +95,8 @@ public:
                 rows.emplace_back(&block, x);
                 work += double(block.right_count * block.orbit * block.isometry_count);
             }
-        job.for_ranges(i64(rows.size()), work * 10 * n * double(places_.size()) / double(rows.size() + 1), [&](i64 first, i64 last) {
+        const double cost = work * 10 * n * double(places_.size()) / double(rows.size() + 1);
+        job.for_ranges(i64(rows.size()), cost, [&](i64 first, i64 last) {
             for (i64 r = first; r < last; ++r) fill_row(job, *rows[r].first, rows[r].second);
         });
     }
@@ -135,7 +135,8 @@ private:
         for (i64 y = 0; y < block.right_count; ++y) {
             for (int j = 0; j < d; ++j) {
                 i128 sum = 0;
-                for (int i = 0; i < d; ++i) sum += i128(block.right[y * block.orbit * d + i]) * block.isometries[i * d + j];
+                for (int i = 0; i < d; ++i)
+                    sum += i128(block.right[y * block.orbit * d + i]) * block.isometries[i * d + j];
                 image[j] = narrow(sum);
             }
             i64* u = &products[y * width];
@@ -148,7 +149,8 @@ private:
         for (i64 e = 0; e < block.isometry_count; ++e) {
             if (e % 64 == 63) job.checkpoint();
             for (int k = 0; k < n; ++k) apply(block.isometries + e * d * d, d, &covector[k * d], &moved[k], n);
-            require_fit(n * d * largest_point * largest(moved.data(), n * d) < 0x1p62, "a value of the form needs more than 64 bits");
+            require_fit(n * d * largest_point * largest(moved.data(), n * d) < 0x1p62,
+                        "a value of the form needs more than 64 bits");
             const i64* point = block.right;
             for (i64 y = 0; y < block.right_count; ++y)
                 for (i64 g = 0; g < block.orbit; ++g, point += d) {
@@ -159,7 +161,8 @@ private:
                     const bool negative = block.signs[e] != block.orbit_signs[g];
                     for (i64 i = 0; i < places; ++i) {
                         const i64 value = places_[i].value(t.data(), &products[y * width + i * factors]);
-                        sums[y * places + i] = places_[i].add(sums[y * places + i], negative ? places_[i].negate(value) : value);
+                        sums[y * places + i] =
+                            places_[i].add(sums[y * places + i], negative ? places_[i].negate(value) : value);
                     }
                 }
         }
@@ -170,7 +173,8 @@ private:
     const std::vector<ZonalPlace>& places_;
 };
 
-inline void fill_zonal_sums(Job& job, int degree, const std::vector<ZonalPlace>& places, const std::vector<ZonalBlock>& blocks) {
+inline void fill_zonal_sums(Job& job, int degree, const std::vector<ZonalPlace>& places,
+                            const std::vector<ZonalBlock>& blocks) {
     ZonalSums(degree, places).fill(job, blocks);
 }
 
