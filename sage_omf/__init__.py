@@ -3,6 +3,7 @@
 # First, because it starts Sage.
 from . import _start_sage  # noqa: F401  # isort: skip
 
+from ._version import __version__ as __version__
 from .arithmetic.limits import LimitError
 from .clifford.functors import even_clifford_order, exterior_form, type_set
 from .clifford.levels import lattice_of_level, order_of_level

@@ -7,6 +7,7 @@ import pytest
 from sage.matrix.constructor import matrix
 from sage.matrix.special import diagonal_matrix, identity_matrix
 from sage.modules.free_module_element import vector
+from sage.modules.free_quadratic_module_integer_symmetric import IntegralLattice
 from sage.quadratic_forms.ternary_qf import TernaryQF
 from support import CLASS_NUMBER_TWO, GOLDEN, NARROW_TWO, QQ, ZZ, good_primes, name, norm, random_level
 
@@ -61,6 +62,20 @@ def test_any_form_against_sage():
         for M in G[1:]:
             assert M.ternary_qf().is_eisenstein_reduced()
             assert M.quadratic_form().is_locally_equivalent_to(quadratic)
+
+
+def test_every_way_to_give_a_form():
+    X, Y, Z = ZZ["X, Y, Z"].gens()
+    roots = TernaryLattice(TernaryQF([1, 1, 1, -1, 0, -1]))
+    gram = roots.gram_matrix().change_ring(ZZ)
+    for form in (IntegralLattice(gram), X**2 + Y**2 + Z**2 - X * Y - Y * Z, [list(row) for row in gram]):
+        assert TernaryLattice(form) == roots
+    assert roots(1, 2, 4) == roots([1, 2, 4]) == 11
+    for F in (GOLDEN, GOLDEN.change_names("z")):
+        L = lattice_of_level(F, 6)
+        assert TernaryLattice(L.polynomial()) == L and F.variable_name() not in L.polynomial().parent().variable_names()
+    with pytest.raises(ValueError, match="homogeneous"):
+        TernaryLattice(X**2 + Y**2 + Z**2 + 1)
 
 
 def test_spinor_genera():

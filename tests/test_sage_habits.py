@@ -8,14 +8,17 @@ import pickle
 import pty
 import signal
 import subprocess
+from copy import copy, deepcopy
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from jupyter_client.manager import start_new_kernel
 from sage.categories.hecke_modules import HeckeModules
 from sage.misc.latex import latex
 from sage.misc.persist import dumps, loads
 from sage.misc.sage_unittest import TestSuite as SageSuite
+from sage.modules.free_module_element import vector
 from sage.parallel.decorate import parallel
 from support import CUBIC, GOLDEN, QQ, ZZ, field, run_python, start_python, x
 
@@ -25,12 +28,14 @@ from sage_omf import (
     NewformSpace,
     OrthogonalModularForms,
     clear_caches,
+    compute_table,
     even_clifford_map,
     lattice_of_level,
     order_of_level,
 )
 from sage_omf.lattices.class_set import ClassSet
 from sage_omf.lattices.native_engine import NativeEngine
+from sage_omf.tables.stored_form import StoredNewform
 
 
 def objects():
@@ -64,12 +69,46 @@ def test_equality_hashing_pickling_and_the_test_suite():
     first = objects()
     clear_caches()
     for i, (own, twin) in enumerate(zip(first, objects())):
-        for other in (twin, loads(dumps(own)), pickle.loads(pickle.dumps(own))):
+        for other in (twin, loads(dumps(own)), pickle.loads(pickle.dumps(own)), copy(own), deepcopy(own)):
             assert own == other and (own != other) is False and hash(own) == hash(other) and repr(own) == repr(other)
         assert [j for j, other in enumerate(first) if type(other) is type(own) and other == own] == [i]
         assert " at 0x" not in repr(own) and r"\texttt" not in latex(own)
         SageSuite(own).run(raise_on_failure=True)
     assert first[0] in HeckeModules(QQ)
+
+
+def test_tables_are_sage_objects(tmp_path):
+    table = compute_table(tmp_path / "t.db", GOLDEN, [14])
+    for own in (table, *table):
+        assert loads(dumps(own)) == own and hash(loads(dumps(own))) == hash(own) and r"\verb" not in latex(own)
+        SageSuite(own).run(raise_on_failure=True)
+    assert [(f.signs(), f[6]) for f in table] == [(f.signs(), f[6]) for f in NewformSpace(GOLDEN, 14).newforms()]
+
+
+def test_forms_behave_like_those_of_sage():
+    forms = [f for level in (37, 57, 67, 225) for f in NewformSpace(QQ, level).newforms()]
+    assert sorted(forms[1::2] + forms[::2]) == forms and forms[0] <= copy(forms[0]) < forms[1]
+    assert [copy(f).label() for f in forms] == [f.label() for f in forms]
+    for f in forms:
+        assert f.coefficients(12) == [f[n] for n in range(1, 13)] == f.qexp(13).padded_list(13)[1:]
+    with pytest.raises(TypeError):
+        list(forms[0])
+    with pytest.raises(TypeError, match="embedding"):
+        forms[0].lseries("first")
+    with pytest.raises(LimitError):
+        forms[0].q_expansion(10**12)
+
+
+def test_spaces_behave_like_those_of_sage():
+    S = NewformSpace(QQ, 67)
+    v, T, part = S.random_element(), S.T(2), S.decomposition()[1]
+    assert S(list(v)) == v and len(list(v)) == 5
+    assert (~T)(T(v)) == v and (T / 2)(v) == T(v) / 2 and T.minpoly()(T.matrix()) == 0
+    assert part < S and part <= S and S <= S and not S < S and not part >= S
+    assert part.newforms(max_degree=1) == [] and part.newforms(max_degree=2) == [part.newform()]
+    for mistake, words in ((lambda: T * v, "calling it"), (lambda: S(part.newform()), "decomposition")):
+        with pytest.raises(TypeError, match=words):
+            mistake()
 
 
 @pytest.mark.parametrize(("F", "level", "weight"), [(QQ, 389, 2), (QQ, 30, 6), (GOLDEN, 14, 2), (GOLDEN, 7, [2, 4])])
@@ -91,7 +130,8 @@ def test_loading_keeps_the_genus_and_the_eigenvalues(monkeypatch, F, level, weig
 def test_every_way_to_give_a_level():
     wanted = NewformSpace(QQ, 90)
     for level in (ZZ(90), -90, QQ(90), Fraction(90), np.int64(90), ZZ(90).factor(), ZZ.ideal(90)):
-        assert NewformSpace(QQ, level, ZZ(2)) == wanted
+        assert NewformSpace(QQ, level, ZZ(2)) == NewformSpace(QQ, level, ZZ(4) / 2) == wanted
+    assert NewformSpace(GOLDEN, 3, vector([2, 4])) == NewformSpace(GOLDEN, 3, [2, 4])
     for level in (
         GOLDEN(22),
         GOLDEN.ideal(22),
@@ -117,6 +157,7 @@ def test_every_way_to_give_a_level():
         ((GOLDEN, CUBIC.ideal(7 + CUBIC.gen())), TypeError, "lie in"),
         ((QQ, "11"), TypeError, "exact"),
         ((QQ, 11.0), TypeError, "exact"),
+        ((QQ, ZZ.quotient(ZZ(13))(11)), TypeError, "modulo 13"),
         ((QQ, 11, 3), ValueError, "odd"),
         ((QQ, 11, -2), ValueError, "not positive"),
         ((GOLDEN, 11, [2]), ValueError, "each real embedding"),
@@ -205,16 +246,29 @@ def test_interrupts_in_a_terminal():
         process.kill()
 
 
-def test_scripts_are_silent():
-    program = """
+BARS_AT_ONCE = """
 import sage_omf.kernel.control as control
 from sage_omf import *
 from sage.rings.rational_field import QQ
 control.SECONDS_BEFORE_A_BAR = 0
 NewformSpace(QQ, 1062347).rational_newforms()
 """
-    assert run_python(program) == ("", "")
-    assert "%" in run_python(program, SAGE_OMF_PROGRESS="1")[1]
+
+
+def test_scripts_are_silent():
+    assert run_python(BARS_AT_ONCE) == ("", "")
+    assert "%" in run_python(BARS_AT_ONCE, SAGE_OMF_PROGRESS="1")[1]
+
+
+def test_progress_in_a_notebook():
+    manager, client = start_new_kernel(kernel_name="python3")
+    messages = []
+    try:
+        client.execute_interactive(BARS_AT_ONCE, timeout=120, output_hook=messages.append)
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+    assert any("minimal polynomials" in message["content"].get("text", "") for message in messages), messages
 
 
 def test_forked_processes():
@@ -260,8 +314,20 @@ def test_importing_without_sage_says_how_to_get_it():
     assert "passagemath" in errors and "sage -pip install" in errors
 
 
+@pytest.mark.parametrize(
+    ("stand_in", "words"), [("raise KeyboardInterrupt", "interrupted"), ("raise ImportError('no PARI')", "no PARI")]
+)
+def test_the_command_is_brief_while_sage_starts(tmp_path, stand_in, words):
+    (tmp_path / "sage").mkdir()
+    (tmp_path / "sage/__init__.py").write_text(stand_in)
+    process = start_python("-m", "sage_omf", "newforms", "--level", 11, cwd=tmp_path)
+    assert process.communicate()[1] == f"sage-omf: {words}\n" and process.returncode != 0
+
+
 def test_public_names_have_examples():
-    classes = {type(item) for item in objects()} | {getattr(sage_omf, name) for name in sage_omf.__all__}
+    classes = (
+        {StoredNewform} | {type(item) for item in objects()} | {getattr(sage_omf, name) for name in sage_omf.__all__}
+    )
     members = {
         member
         for owner in filter(inspect.isclass, classes)

@@ -124,6 +124,11 @@ def fractional_ideal(field: BaseField, value: Any, name: str) -> Gen:
     return ideal
 
 
+def described(value: Any) -> str:
+    """With its parent or type, since the 11 of the symbolic ring prints like any other."""
+    return f"{value!r} (in {value.parent()})" if isinstance(value, Element) else f"{value!r} ({type(value).__name__})"
+
+
 def field_element(field: BaseField, value: Any, name: str) -> Gen:
     """Strings and floats are refused: Sage would evaluate the first and round the second."""
     if isinstance(value, Integral) and not isinstance(value, bool):
@@ -133,7 +138,7 @@ def field_element(field: BaseField, value: Any, name: str) -> Gen:
             return field.from_sage(value)
     elif isinstance(value, Rational) and not isinstance(value, bool):
         return pari(value.numerator) / value.denominator
-    raise TypeError(f"{name} must be exact and lie in {field.sage}, and {value!r} does not")
+    raise TypeError(f"{name} must be exact and lie in {field.sage}, and {described(value)} does not")
 
 
 def integral_ideal(field: BaseField, value: Any, name: str) -> FactoredIdeal:

@@ -7,15 +7,20 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
+from sage.rings.rational_field import QQ
+from sage.structure.element import Vector, parent
+
 from .fields import BaseField
-from .ideals import FactoredIdeal, prime_of_level
+from .ideals import FactoredIdeal, described, prime_of_level
 from .limits import require_memory, require_small_norm
 from .primes import Prime
 
 
 def checked_integer(value: Any, name: str, least: int | None = None) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
+    # Sage's quotients are rational numbers even where the division is exact.
+    is_whole = isinstance(value, Integral) or (parent(value) is QQ and value.denominator() == 1)
+    if not is_whole or isinstance(value, bool):
+        raise TypeError(f"{name} must be an integer, not {described(value)}")
     if least is not None and int(value) < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
     return int(value)
@@ -32,7 +37,7 @@ def checked_bound(value: Any, bytes_each: int = 0) -> int:
 
 def checked_weight(field: BaseField, weight: Any) -> tuple[int, ...]:
     """One even weight for each real embedding."""
-    is_list = isinstance(weight, Iterable) and not isinstance(weight, (str, Integral, Mapping, set))
+    is_list = isinstance(weight, (Iterable, Vector)) and not isinstance(weight, (str, Integral, Mapping, set))
     weights = [checked_integer(k, "a weight") for k in (weight if is_list else [weight] * field.degree)]
     if len(weights) != field.degree:
         raise ValueError(f"the weight needs one entry for each real embedding: {field.degree}, not {len(weights)}")

@@ -100,7 +100,7 @@ class Eigenform(SageObject):
         return integral_ideal(self._level.field, n, "the index of an eigenvalue")
 
     def eigenvalue(self, n: Any) -> Any:
-        """The eigenvalue of T_n, for an integer, element or ideal n.
+        """The eigenvalue of T_n, also written ``f[n]``, for an integer, element or ideal n.
 
         EXAMPLES::
 
@@ -110,6 +110,10 @@ class Eigenform(SageObject):
         """
         one = self.hecke_eigenvalue_field().one()
         return self._multiplicative(self._index(n), self._value, one)
+
+    __getitem__ = eigenvalue
+    # Python would otherwise iterate over f[0], f[1], ...
+    __iter__ = None
 
     def _primes_below(self, bound: Any) -> Sequence[Prime]:
         primes = self._level.field.primes_below(checked_bound(bound, 50 * self._orbit.degree))

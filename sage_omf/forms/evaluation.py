@@ -68,7 +68,7 @@ def value_at(forms: AmbientForms, first: TernaryLattice, lattice: Any, functiona
     def at_vector(*x: Any) -> Any:
         if basis.dimension == 0:
             return functional(0, matrix(ZZ, forms.weight.coefficients.degree, 0))
-        point = images.matsolve(model.from_space(read_vector(field, x[0] if len(x) == 1 else x)))
+        point = images.matsolve(model.from_space(read_vector(field, *x)))
         denominator = point.denominator(1)
         rows = from_array(basis.pairings(integer_array([integers(point * denominator)]))) * basis.solver
         return functional(forms.offsets[index], rows * sign / ZZ(denominator) ** degree)

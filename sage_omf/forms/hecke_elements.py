@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from sage.misc.latex import latex
@@ -46,6 +47,9 @@ class HeckeModuleElement(ModuleElement):
             {1: 1}
         """
         return dict(self._coordinates.dict())
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._coordinates)
 
     def _vector_(self, ring: Any = None) -> Any:
         return self._coordinates if ring is None else self._coordinates.change_ring(ring)

@@ -25,6 +25,7 @@ from ..arithmetic.limits import LARGEST_DENSE, require_dense
 from ..linalg.blocks import block_array, block_charpoly, block_matrix
 from ..linalg.sparse import SparseMatrix
 from .component import Component
+from .eigenform import Eigenform
 from .hecke_elements import HeckeModuleElement
 from .linear_maps import LinearMap
 from .weights import Weight
@@ -119,6 +120,16 @@ class HeckeModule(Parent):
             1
         """
         return infinity if self.dimension() else ZZ(1)
+
+    def is_zero(self) -> bool:
+        """Whether the dimension is 0.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 10).is_zero(), NewformSpace(QQ, 11).is_zero()
+            (True, False)
+        """
+        return self.dimension() == 0
 
     def _is_large(self) -> bool:
         return self.dimension() > LARGEST_DENSE
@@ -246,12 +257,25 @@ class HeckeModule(Parent):
 
     gens = basis
 
+    def random_element(self, *arguments: Any, **options: Any) -> HeckeModuleElement:
+        """With coordinates from ``free_module().random_element``, which takes the arguments.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 37)
+            >>> S.random_element() in S
+            True
+        """
+        return self.element_class(self, self.free_module().random_element(*arguments, **options))
+
     def _an_element_(self) -> HeckeModuleElement:
         return self.gen(0) if self.dimension() else self(0)
 
     def _element_constructor_(self, x: Any) -> HeckeModuleElement:
         if isinstance(x, HeckeModuleElement):
             return self.element_class(self, self._coordinates_of(x))
+        if isinstance(x, Eigenform):
+            raise TypeError("an eigenform has its own field of coefficients; decomposition() gives its span")
         if isinstance(x, str) or (isinstance(x, (list, tuple)) and any(isinstance(c, str) for c in x)):
             raise TypeError("coordinates must be numbers, not text")
         return self.element_class(self, self.free_module()(x))
@@ -287,7 +311,7 @@ class HeckeModule(Parent):
         return coordinates
 
     def is_submodule(self, other: Any) -> bool:
-        """Whether this module lies in the other.
+        """Whether this module lies in the other, as ``<=`` also tells.
 
         EXAMPLES::
 
@@ -303,6 +327,14 @@ class HeckeModule(Parent):
         except ValueError:
             return False
         return True
+
+    def __le__(self, other: Any) -> Any:
+        return self.is_submodule(other) if isinstance(other, HeckeModule) else NotImplemented
+
+    def __lt__(self, other: Any) -> Any:
+        if not isinstance(other, HeckeModule):
+            return NotImplemented
+        return self.dimension() < other.dimension() and self.is_submodule(other)
 
     def basis_matrix(self, ambient: HeckeModule | None = None) -> Any:
         """The basis as rows, in the coordinates of ``ambient_module()`` or of another larger module.

@@ -72,6 +72,26 @@ class LinearMap(SageObject):
             return self.matrix().charpoly(var)
         return self._domain.hecke_polynomial(self._index, var)
 
+    def minpoly(self, var: str = "x") -> Any:
+        """The minimal polynomial.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 23).atkin_lehner_operator(23).minpoly()
+            x + 1
+        """
+        return self.matrix().minpoly(var)
+
+    def det(self) -> Any:
+        """The determinant.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 23).T(2).det()
+            -1
+        """
+        return self.matrix().det()
+
     def fcp(self, var: str = "x") -> Any:
         """The factored characteristic polynomial.
 
@@ -106,6 +126,8 @@ class LinearMap(SageObject):
         return other.matrix()
 
     def _scalar(self, other: Any) -> Any:
+        if hasattr(other, "element"):
+            raise TypeError("a map is applied to an element by calling it, as in T(f)")
         return self._domain.base_ring().coerce(other)
 
     def __add__(self, other: Any) -> LinearMap:
@@ -131,6 +153,12 @@ class LinearMap(SageObject):
 
     def __rmul__(self, scalar: Any) -> LinearMap:
         return self * scalar
+
+    def __truediv__(self, scalar: Any) -> LinearMap:
+        return self * ~self._scalar(scalar)
+
+    def __invert__(self) -> LinearMap:
+        return LinearMap(self._codomain, self._domain, "Linear map", ~self.matrix())
 
     def __pow__(self, exponent: int) -> LinearMap:
         return self._with(self.matrix() ** exponent)

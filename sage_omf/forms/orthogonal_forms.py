@@ -67,7 +67,7 @@ class OrthogonalForm(FunctionOnGenus, HeckeModuleElement):
         return module._weight.coefficients.from_traces(traces.row().change_ring(QQ))[0, 0]
 
 
-class OrthogonalEigenform(FunctionOnGenus, Eigenform):
+class OrthogonalEigenform(Eigenform, FunctionOnGenus):
     """An eigenform, with values in its field of eigenvalues. ``f(M)`` is its value at a lattice M.
 
     EXAMPLES::

@@ -9,6 +9,7 @@ import time
 from typing import Any
 
 SECONDS_BEFORE_A_BAR = 1.0
+_FIRST_PROCESS = os.getpid()
 
 
 def _positive_setting(name: str) -> int | None:
@@ -42,7 +43,8 @@ def someone_is_watching() -> bool:
     setting = os.environ.get("SAGE_OMF_PROGRESS", "")
     if setting in ("0", "1"):
         return setting == "1"
-    if multiprocessing.parent_process() is not None:
+    # The bars of several workers would overwrite each other.
+    if multiprocessing.parent_process() is not None or os.getpid() != _FIRST_PROCESS:
         return False
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return hasattr(shell, "kernel") or (sys.stderr is not None and sys.stderr.isatty())

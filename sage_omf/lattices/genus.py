@@ -70,6 +70,26 @@ class Genus(SageObject):
     def _latex_(self) -> str:
         return rf"\operatorname{{Gen}}\left({latex(self._lattice)}\right)"
 
+    def representatives(self) -> list[TernaryLattice]:
+        """One lattice from each class.
+
+        EXAMPLES::
+
+            >>> [M.discriminant() for M in lattice_of_level(QQ, 11).genus().representatives()]
+            [11, 11]
+        """
+        return list(self)
+
+    def cardinality(self) -> Any:
+        """The class number.
+
+        EXAMPLES::
+
+            >>> lattice_of_level(QQ, 389).genus().cardinality()
+            22
+        """
+        return ZZ(len(self))
+
     def index(self, lattice: Any) -> int:
         """The number of a lattice's class.
 

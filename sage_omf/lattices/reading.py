@@ -11,6 +11,7 @@ from sage.quadratic_forms.ternary_qf import TernaryQF
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.number_field.number_field_ideal import NumberFieldIdeal
+from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Matrix
 
@@ -21,8 +22,6 @@ from .space import PseudoLattice
 
 
 def _rows(value: Any, name: str) -> list[list[Any]]:
-    if hasattr(value, "matrix") and not isinstance(value, Matrix):
-        value = value.matrix()
     try:
         rows = [list(row) for row in value]
     except TypeError:
@@ -33,12 +32,16 @@ def _rows(value: Any, name: str) -> list[list[Any]]:
 
 
 def read_matrix(field: BaseField, value: Any, name: str) -> Gen:
-    rows = _rows(value, name)
+    # Elements of matrix groups are not matrices themselves.
+    is_wrapped = hasattr(value, "matrix") and not isinstance(value, Matrix)
+    rows = _rows(value.matrix() if is_wrapped else value, name)
     entries = [[field_element(field, x, f"each entry of {name}") for x in row] for row in rows]
     return from_columns(entries).mattranspose()
 
 
-def read_vector(field: BaseField, value: Any) -> Gen:
+def read_vector(field: BaseField, *given: Any) -> Gen:
+    """From one vector, or from its coordinates."""
+    value = given[0] if len(given) == 1 else given
     entries = [field_element(field, x, "each coordinate") for x in value]
     if len(entries) != 3:
         raise ValueError(f"a vector needs 3 coordinates, not {len(entries)}")
@@ -75,10 +78,22 @@ def _require_definite(field: BaseField, gram: Gen) -> None:
             raise ValueError("the form is indefinite; it must be totally positive definite")
 
 
-def read_lattice(form: Any, ideals: Any, value_ideal: Any, sage_field: Any) -> PseudoLattice:
+def _gram_of(form: Any) -> Any:
     if isinstance(form, QuadraticForm) and form.dim() != 3:
         raise ValueError(f"the form must be ternary, and it has {form.dim()} variables")
-    rows = _rows(form.matrix() if isinstance(form, (TernaryQF, QuadraticForm)) else form, "the form")
+    if isinstance(form, (TernaryQF, QuadraticForm)):
+        return form.matrix()
+    if isinstance(form, MPolynomial):
+        variables = form.parent().gens()
+        if len(variables) != 3 or any(sum(powers) != 2 for powers in form.exponents()):
+            raise ValueError(f"the polynomial must be homogeneous of degree 2 in a ring of 3 variables, not {form}")
+        return [[form.monomial_coefficient(x * y) * (1 + (x == y)) for y in variables] for x in variables]
+    # For Sage's modules, such as IntegralLattice, matrix() is the basis and not the form.
+    return form.gram_matrix() if hasattr(form, "gram_matrix") else form
+
+
+def read_lattice(form: Any, ideals: Any, value_ideal: Any, sage_field: Any) -> PseudoLattice:
+    rows = _rows(_gram_of(form), "the form")
     ideals = [1, 1, 1] if ideals is None else list(ideals)
     if len(ideals) != 3:
         raise ValueError(f"a ternary lattice needs 3 coefficient ideals, not {len(ideals)}")

@@ -36,7 +36,8 @@ if TYPE_CHECKING:
 class TernaryLattice(SageObject):
     """A totally positive definite lattice a₁e₁ + a₂e₂ + a₃e₃ over Z or a totally real ring of integers.
 
-    - ``form``: a ``TernaryQF``, a ``QuadraticForm``, or the Gram matrix of T(x, y) = Q(x + y) - Q(x) - Q(y).
+    - ``form``: a ``TernaryQF``, a ``QuadraticForm``, a polynomial Q, or the Gram matrix of
+      T(x, y) = Q(x + y) - Q(x) - Q(y). The pairing of an ``IntegralLattice`` is taken as T.
     - ``ideals``: the three coefficient ideals; by default the unit ideal.
     - ``value_ideal``: an ideal that holds the values of Q. By default it is the unit ideal if Q is
       integral, and otherwise the ideal that the values generate.
@@ -113,8 +114,8 @@ class TernaryLattice(SageObject):
     def _is_free(self) -> bool:
         return all(ideal == self._field.unit_ideal for ideal in self._pseudo.ideals)
 
-    def __call__(self, x: Any) -> Any:
-        return self._field.to_sage(self._pseudo.value(read_vector(self._field, x)))
+    def __call__(self, x: Any, *others: Any) -> Any:
+        return self._field.to_sage(self._pseudo.value(read_vector(self._field, x, *others)))
 
     def __contains__(self, x: Any) -> bool:
         pairs = zip(read_vector(self._field, x), self._pseudo.ideals)
@@ -143,14 +144,15 @@ class TernaryLattice(SageObject):
         return sage_matrix(self._field, self._pseudo.gram)
 
     def polynomial(self) -> Any:
-        """Q(x·e₁ + y·e₂ + z·e₃).
+        """Q(x·e₁ + y·e₂ + z·e₃), in capitals if the field's generator has one of these names.
 
         EXAMPLES::
 
             >>> TernaryLattice(diagonal_matrix([2, 4, 6])).polynomial()
             x^2 + 2*y^2 + 3*z^2
         """
-        variables = vector(self.base_field()["x", "y", "z"].gens())
+        names = "X,Y,Z" if self._field.degree > 1 and self.base_field().variable_name() in ("x", "y", "z") else "x,y,z"
+        variables = vector(self.base_field()[names].gens())
         return variables * self.gram_matrix() * variables / 2
 
     def coefficient_ideals(self) -> tuple[Any, ...]:

@@ -23,8 +23,9 @@ GUARD_BITS = 12
 
 def dirichlet_coefficients(form: Any, count: int, convert: Callable[[Any], Any]) -> list[Any]:
     """For n = 1, ..., count, the sum of the converted eigenvalues at the ideals of norm n."""
+    primes = form._primes_below(count + 1)
     series = [convert(0), convert(1)] + [convert(0)] * (count - 1)
-    for prime in form._primes_below(count + 1):
+    for prime in primes:
         q, value = prime.norm, convert(form._value(prime))
         second = 0 if prime in form._level.exponents else q ** (form._weight.largest - 1)
         # Division by 1 - value·X + second·X², in place.
@@ -47,16 +48,17 @@ class LSeries(SageObject):
     """
 
     def __init__(self, form: Any, embedding: Any, precision: int) -> None:
-        self._form, self._precision = form, precision
+        if not (isinstance(embedding, Integral) or callable(embedding)):
+            raise TypeError(f"the embedding must be an index or a map to a real field, not {embedding!r}")
+        self._form, self._embedding, self._precision = form, embedding, precision
         self._coefficients = pari([])
-        self._root = self._approximate_root(embedding)
+        self._root = self._root_index(embedding)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return LSeries, (self._form, self._embedding, self._precision)
 
-    def _approximate_root(self, embedding: Any) -> int:
+    def _root_index(self, embedding: Any) -> int:
         """The index, among all its real roots, of the image of the Hecke field's generator."""
-        self._embedding = embedding
         field = self._form.hecke_eigenvalue_field()
         indices = [0]
         if field is not QQ:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cached_property, total_ordering
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .levels import Level, Signs
 
 
+@total_ordering
 class Newform(Eigenform):
     """One newform from a Galois orbit. Get it from a ``NewformSpace``.
 
@@ -57,7 +58,7 @@ class Newform(Eigenform):
 
     def _number_among(self, sign_vectors: list[Signs]) -> int:
         forms = in_canonical_order(self._shared.newforms(sign_vectors, self._orbit.degree))
-        return next(i for i, form in enumerate(forms) if form is self)
+        return next(i for i, form in enumerate(forms) if form._orbit is self._orbit)
 
     def _description(self) -> tuple[Any, ...]:
         return self._level, self._weight.weights, self._signs, self._orbit.degree
@@ -66,8 +67,17 @@ class Newform(Eigenform):
         if not isinstance(other, Newform) or self._description() != other._description():
             return False
         if self._shared is other._shared:
-            return self is other
+            return self._orbit is other._orbit
         return self._number_in_signs == other._number_in_signs
+
+    def __lt__(self, other: object) -> bool:
+        """By the norm and label of the level, by weight, and then as in ``newforms()``."""
+        if not isinstance(other, Newform) or self._level.field is not other._level.field:
+            return NotImplemented
+        own, others = ((f._level.norm, f._level.index(), f._weight.weights) for f in (self, other))
+        if own != others:
+            return own < others
+        return self != other and in_canonical_order([self, other])[0] is self
 
     def __hash__(self) -> int:
         return hash(self._description())
@@ -79,7 +89,7 @@ class Newform(Eigenform):
         if isinstance(forms, AmbientForms):
             rows = from_array(forms.inverse_gram.times(self._orbit.vector).T)
         else:
-            others = (form for form in self._shared.newforms([self._signs], None) if form is not self)
+            others = (form for form in self._shared.newforms([self._signs], None) if form != self)
             rows = from_array(np.hstack([form._orbit.vector for form in others])).change_ring(QQ)
             rows = rows.left_kernel().basis_matrix()
         return component.within(row_span(rows, integral=self._weight.is_trivial))
@@ -128,9 +138,23 @@ class Newform(Eigenform):
         """
         if self._level.field.degree != 1:
             raise NotImplementedError("q_expansion is for forms over Q; use eigenvalues(bound)")
-        precision, field = checked_integer(prec, "the precision", 0), self.hecke_eigenvalue_field()
-        coefficients = dirichlet_coefficients(self, max(precision - 1, 0), field)
-        return PowerSeriesRing(field, "q")([0, *coefficients], precision)
+        precision = checked_integer(prec, "the precision", 0)
+        coefficients = self.coefficients(max(precision - 1, 0))
+        return PowerSeriesRing(self.hecke_eigenvalue_field(), "q")([0, *coefficients], precision)
+
+    qexp = q_expansion
+
+    def coefficients(self, count: Any) -> list[Any]:
+        """Of the L-series, from 1 to the count. Over Q they are also those of the q-expansion.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).newforms()[0].coefficients(5)
+            [1, -2, -1, 2, 1]
+            >>> NewformSpace(QuadraticField(5), 6).newforms()[0].coefficients(5)
+            [1, 0, 0, -1, -4]
+        """
+        return dirichlet_coefficients(self, checked_integer(count, "the count", 0), self.hecke_eigenvalue_field())
 
     def lseries(self, embedding: Any = 0, prec: Any = 53) -> LSeries:
         """The L-series, for one real embedding of the eigenvalues and with ``prec`` bits.

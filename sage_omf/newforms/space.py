@@ -236,12 +236,13 @@ class SimpleSubmodule(HeckeModule):
         """
         return self._form
 
-    def newforms(self) -> list[Newform]:
-        """The list of that one form.
+    def newforms(self, max_degree: Any = None) -> list[Newform]:
+        """The list of that one form, unless its degree is above ``max_degree``.
 
         EXAMPLES::
 
             >>> len(NewformSpace(QQ, 67).decomposition()[0].newforms())
             1
         """
-        return [self._form]
+        is_wanted = max_degree is None or self._form.degree() <= checked_integer(max_degree, "max_degree", 0)
+        return [self._form] if is_wanted else []

@@ -7,9 +7,9 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any, NoReturn
 
+from .._version import __version__
 from . import commands
 
 MATHEMATICAL_OPTIONS = ("--field", "--level", "--weight", "--signs", "--index", "--prime", "--levels")
@@ -45,16 +45,9 @@ def _add_space_options(parser: Any, one: str, description: str) -> None:
     parser.add_argument("--bound", metavar="B", help="use the primes of norm below B")
 
 
-def _version() -> str:
-    try:
-        return version("sage_omf")
-    except PackageNotFoundError:
-        return "(not installed)"
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="sage-omf", description="Hilbert and classical newforms from ternary lattices.")
-    parser.add_argument("--version", action="version", version=f"sage-omf {_version()}")
+    parser.add_argument("--version", action="version", version=f"sage-omf {__version__}")
     subcommands = parser.add_subparsers(required=True, dest="command")
 
     def subcommand(name: str, description: str) -> Any:

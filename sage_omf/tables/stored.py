@@ -36,6 +36,9 @@ class NewformTable(SageObject):
     def _repr_(self) -> str:
         return f"Table of {len(self)} newforms in {self._path.name}"
 
+    def _latex_(self) -> str:
+        return rf"\text{{Table of {len(self)} newforms}}"
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, NewformTable) and self._path == other._path
 

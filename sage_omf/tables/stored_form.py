@@ -143,6 +143,16 @@ class StoredNewform(SageObject):
         primes = atkin_lehner_primes(self._level, None if p is None else self._ideal(p))
         return ZZ.prod(signs[prime_record(prime)["label"]] for prime in primes)
 
+    def signs(self) -> dict[Any, int]:
+        """The Atkin-Lehner eigenvalue at each prime of the level.
+
+        EXAMPLES::
+
+            >>> stored.signs()
+            {11: -1}
+        """
+        return {prime.sage: int(self.atkin_lehner_eigenvalue(prime.sage)) for prime in self._level.primes}
+
     def hecke_eigenvalue_field(self) -> Any:
         """The field that the eigenvalues generate.
 
@@ -187,6 +197,9 @@ class StoredNewform(SageObject):
         """
         one = self.hecke_eigenvalue_field().one
         return hecke_product(self._ideal(n), self._level, max(self._series["weight"]), self._value_at, one)
+
+    __getitem__ = eigenvalue
+    __iter__ = None
 
     def eigenvalues(self, bound: Any = None) -> dict[Any, Any]:
         """The dictionary {prime: eigenvalue} for norms below the bound; by default all that are stored.

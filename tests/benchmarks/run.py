@@ -95,11 +95,21 @@ def neighbours(options):
 
 def weights(options):
     for level in (231, 389):
-        ours, symbols = (measure(name, level, 6) for name in ("higher_weight", "higher_weight_by_symbols"))
+        ours, symbols = (measure(name, level, 6, 2) for name in ("new_space", "new_space_by_symbols"))
         require_same(f"level {level} in weight 6", ours.answer, symbols.answer)
         ratio = verdict(symbols.seconds / ours.seconds, 50)
         print(f"weight 6, N = {level}: {ours.seconds:.3g} s; ModularSymbols {symbols.seconds:.3g} s; {ratio}")
-    print(f"weight 6, N = 1001: {measure('higher_weight', 1001, 6).seconds:.3g} s")
+    print(f"weight 6, N = 1001: {measure('new_space', 1001, 6, 2).seconds:.3g} s")
+
+
+def squares(options):
+    for level in (900, 2500):
+        ours, symbols = (measure(name, level, 2, 7) for name in ("new_space", "new_space_by_symbols"))
+        require_same(f"level {level}", ours.answer, symbols.answer)
+        ratio = symbols.seconds / ours.seconds
+        print(f"square level {level}: {ours.seconds:.3g} s; ModularSymbols {symbols.seconds:.3g} s; {ratio:.0f}×")
+    for level in (128**2, 143**2):
+        print(f"square level {level}: {measure('new_space', level, 2, 7).seconds:.3g} s")
 
 
 def large(options):
@@ -133,6 +143,12 @@ def growth(options):
             )
 
 
+def long_loops(options):
+    for title, field in (("Q", Q), ("Q(√5)", GOLDEN)):
+        result = measure("many_levels", field, 10000)
+        print(f"{title}, 10000 levels in {result.seconds:.3g} s; MB after each thousand: {result.answer}")
+
+
 def plot(options):
     from matplotlib.figure import Figure
 
@@ -154,7 +170,9 @@ def plot(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (beside_the_peer, neighbours, weights, large, growth, plot)}
+    parts = {
+        part.__name__: part for part in (beside_the_peer, neighbours, weights, squares, large, growth, long_loops, plot)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", help="an interpreter that can import ternary_birch, such as 'sage -python'")
     parser.add_argument("--plot", type=Path, default=Path("build/time_against_level.png"))

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from itertools import islice
+from pathlib import Path
 from random import Random
 
 from sage_omf import NewformSpace, clear_caches, compute_table, lattice_of_level  # isort: skip
@@ -20,6 +21,9 @@ from sage.modular.modsym.modsym import ModularSymbols, ModularSymbols_clear_cach
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
+
+from sage_omf.arithmetic.fields import base_field
+from sage_omf.arithmetic.ideals import all_ideals
 
 
 class Clock:
@@ -81,19 +85,19 @@ def oldforms_of_the_peer(levels, bound):
     return 0, summary
 
 
-def higher_weight(level, weight):
+def new_space(level, weight, p):
     clear_caches()
     clock = Clock()
     with clock:
-        matrix = NewformSpace(QQ, level, weight).hecke_matrix(2)
+        matrix = NewformSpace(QQ, level, weight).hecke_matrix(p)
     return clock.seconds, str(matrix.charpoly())
 
 
-def higher_weight_by_symbols(level, weight):
+def new_space_by_symbols(level, weight, p):
     ModularSymbols_clear_cache()
     clock = Clock()
     with clock:
-        matrix = ModularSymbols(level, weight, sign=1).cuspidal_subspace().new_subspace().hecke_matrix(2)
+        matrix = ModularSymbols(level, weight, sign=1).cuspidal_subspace().new_subspace().hecke_matrix(p)
     return clock.seconds, str(matrix.charpoly())
 
 
@@ -166,6 +170,19 @@ def table(levels, bound):
         with clock:
             found = compute_table(f"{folder}/table.db", QQ, levels, bound=bound, squarefree=True, rational=True)
         return clock.seconds, len(found)
+
+
+def many_levels(coefficients, count):
+    """The resident megabytes after each tenth of a loop over the first levels, with nothing cleared."""
+    field, clock, sizes = field_with_primes(coefficients)[0], Clock(), []
+    levels = islice(all_ideals(base_field(field)), count)
+    with clock:
+        for done, level in enumerate(levels, start=1):
+            space = NewformSpace(field, level.sage)
+            space.hecke_array(7), [f.eigenvalues(30) for f in space.rational_newforms()]
+            if done % (count // 10) == 0:
+                sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() >> 20)
+    return clock.seconds, sizes
 
 
 def peak_megabytes():

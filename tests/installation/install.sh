@@ -36,7 +36,7 @@ for source in "$@"; do
 done
 
 if [ -n "${RUN_TESTS:-}" ]; then
-    "${pip[@]}" install --quiet "${options[@]}" "pytest>=8.4" "dask[distributed]"
+    "${pip[@]}" install --quiet "${options[@]}" $(cd "$checkout" && "$python" tests/installation/requirements.py test cluster)
     cp -r "$checkout"/{tests,docs,pyproject.toml} .
     "${run[@]}" -m pytest --pyargs tests docs sage_omf
 fi
