@@ -94,6 +94,12 @@ def test_new_space_is_sparse_with_small_entries():
     assert abs(array.data).max() <= 40 and array.nnz <= 0.3 * array.shape[0] ** 2
 
 
+@pytest.mark.parametrize(("level", "weight", "n"), [(5077, 2, 2), (5077, 2, 12), (3 * 2003, 2, 5), (1009, 4, 2)])
+def test_hecke_polynomials_of_large_spaces(level, weight, n):
+    S = NewformSpace(QQ, level, weight)
+    assert S.hecke_polynomial(n) == S.hecke_matrix(n).charpoly()
+
+
 def test_level_of_the_paper():
     S = NewformSpace(QQ, 1062347)
     assert S.dimension() == 63359 and S.hecke_matrix(2).is_sparse()

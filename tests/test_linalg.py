@@ -1,5 +1,6 @@
 """The sparse linear algebra on random matrices with a planted answer."""
 
+import math
 from random import Random
 
 import numpy as np
@@ -10,6 +11,7 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from support import QQ, ZZ, x
 
 from sage_omf.kernel import BLOCK_LANES, SEQUENCE_LANES, apply_polynomials, echelon, integer_kernel, minimal_polynomials
+from sage_omf.linalg import charpoly
 from sage_omf.linalg.family import moduli
 from sage_omf.linalg.orbits import orbits
 from sage_omf.linalg.sparse import SparseMatrix, from_array
@@ -132,3 +134,27 @@ def test_unlucky_moduli():
         vectors = [from_array(orbit.vector).column(0) for orbit in found]
         eigenvalues = [[(family.matrix(j) * v) * v / (v * v) for j in (0, 1)] for v in vectors]
         assert sorted(eigenvalues) == sorted(values[:4])
+
+
+@pytest.mark.parametrize(
+    ("repeated", "height", "denominator"),
+    [([], 1, 1), ([0, 0, 0, 5, 5], 1, 1), ([-1, -1, 2, 2 + Q], 3, 6), ([10**20, 10**20], 1, Q)],
+)
+def test_charpoly_by_sequences(monkeypatch, repeated, height, denominator):
+    monkeypatch.setattr(charpoly, "DENSE_STEPS_FOR_A_SPARSE_ONE", 0)
+    monkeypatch.setattr(charpoly, "BLOCK_ENTRIES", 10**4)
+    random = Random(height)
+    A = random_sparse(random, 40, 40, 3, 9)
+    blocks = [A + A.transpose(), *(matrix([[root]]) for root in repeated)]
+    change = scrambler(40 + len(repeated), height, random)
+    change.rescale_row(0, denominator)
+    planted = change * block_diagonal_matrix(blocks, subdivide=False) * ~change
+    wanted = blocks[0].__pari__().charpoly() * math.prod(x - root for root in repeated)
+    assert QQ["x"](charpoly._by_sequences(SparseMatrix.from_sage(planted))).__pari__() == wanted
+
+
+def test_charpoly_with_the_largest_coefficients(monkeypatch):
+    monkeypatch.setattr(charpoly, "DENSE_STEPS_FOR_A_SPARSE_ONE", 0)
+    for root in (0, 1, -7, 2**40):
+        scalar = SparseMatrix.diagonal(np.full(100, root))
+        assert charpoly.rational_charpoly(scalar, QQ["x"]) == (x - root) ** 100

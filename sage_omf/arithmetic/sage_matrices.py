@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from sage.matrix.matrix_space import MatrixSpace
 
-from .limits import require_dense, require_memory
+from .limits import SPARSE_BYTES, require_dense, require_memory
 from .pari_tools import Array
 
 
 def filled_matrix(ring: Any, shape: tuple[int, int], rows: Array, columns: Array, data: Array, sparse: bool) -> Any:
     """With these integers at distinct places, and zero elsewhere."""
     if sparse:
-        require_memory(350 * len(data), f"a Sage matrix with {len(data)} non-zero entries", "use hecke_array, or ")
+        what = f"a Sage matrix with {len(data)} non-zero entries"
+        require_memory(SPARSE_BYTES * len(data), what, "use hecke_array, or ")
     else:
         require_dense(*shape)
     space = MatrixSpace(ring, *shape, sparse=sparse)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from scipy.sparse import csr_array, identity
 
 from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.primes import Prime
+from ..linalg.charpoly import rational_charpoly
 from ..linalg.sparse import SparseMatrix, checked_product, largest
 from ..linalg.subspaces import Subspace, left_kernel
 from .ambient import Operators
@@ -96,6 +98,18 @@ class Component:
         if array.dtype != "int32" and largest(array.data) < 2**31:
             array.data = array.data.astype("int32")
         return array
+
+    def charpoly(self, n: FactoredIdeal, ring: Any) -> Any:
+        """Of T_n, in this ring of polynomials."""
+        if self.dimension == 0:
+            return ring.one()
+        if self.weight.is_trivial:
+            with suppress(OverflowError):
+                return rational_charpoly(SparseMatrix.from_scipy(self.array(n)), ring)
+        block = self.matrix(n, sparse=False)
+        if self.weight.coefficients.degree == 1:
+            return rational_charpoly(SparseMatrix.from_sage(block), ring)
+        return ring([block.base_ring()(c) for c in block.__pari__().charpoly().Vecrev()])
 
 
 def _checked_multiple(array: Any, factor: int) -> Any:

@@ -21,8 +21,8 @@ from sage.structure.parent import Parent
 
 from ..arithmetic.caches import remembered
 from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes, integral_ideal
-from ..arithmetic.limits import LARGEST_DENSE, require_dense
-from ..linalg.blocks import block_array, block_charpoly, block_matrix
+from ..arithmetic.limits import LARGEST_DENSE, SPARSE_BYTES, require_dense, require_memory, require_small_norm
+from ..linalg.blocks import block_array, block_matrix
 from ..linalg.sparse import SparseMatrix
 from .component import Component
 from .eigenform import Eigenform
@@ -31,6 +31,7 @@ from .linear_maps import LinearMap
 from .weights import Weight
 
 CACHED_MATRICES = 16
+ARRAY_BYTES = 8  # for each non-zero entry
 
 
 class HeckeModule(Parent):
@@ -134,6 +135,23 @@ class HeckeModule(Parent):
     def _is_large(self) -> bool:
         return self.dimension() > LARGEST_DENSE
 
+    @property
+    def _least_dimensions(self) -> Sequence[int]:
+        """Of the components, for refusing work. A subclass may know them roughly without computing them."""
+        return [component.dimension for component in self._components]
+
+    def _require_room(self, index: FactoredIdeal, bytes_each: int, advice: str = "") -> None:
+        """For the non-zero entries of T_n. Small spaces are left to the exact checks, which then come soon."""
+        sizes, level = self._least_dimensions, self._level.exponents
+        if sum(sizes) <= LARGEST_DENSE or any(level.get(prime, 0) > 1 for prime in index.primes):
+            return
+        good = {prime: e for prime, e in index if prime not in level}
+        require_small_norm(max((prime.norm for prime in good), default=0))
+        row = math.prod((prime.norm**e for prime, e in good.items()), start=self._weight.dimension if good else 1)
+        # Signs make some of the entries cancel.
+        entries = sum(size * min(size, row) for size in sizes) // 2
+        require_memory(bytes_each * entries, f"an operator with more than {entries:.2g} non-zero entries", advice)
+
     def _index(self, n: Any) -> FactoredIdeal:
         return integral_ideal(self._field, n, "the index of a Hecke operator")
 
@@ -148,7 +166,13 @@ class HeckeModule(Parent):
             [-2  0]
             [ 0  0]
         """
-        index, is_sparse = self._index(n), self._is_large() if sparse is None else bool(sparse)
+        index = self._index(n)
+        if not any(index == known for known, _ in self._matrices):
+            if sparse or sparse is None:
+                self._require_room(index, SPARSE_BYTES, "use hecke_array, or ")
+            else:
+                require_dense(sum(self._least_dimensions), sum(self._least_dimensions))
+        is_sparse = self._is_large() if sparse is None else bool(sparse)
 
         def compute() -> Any:
             if not is_sparse:
@@ -172,6 +196,7 @@ class HeckeModule(Parent):
         if not self._weight.is_trivial:
             raise ValueError("hecke_array needs weight 2; use hecke_matrix in higher weight")
         index = self._index(n)
+        self._require_room(index, ARRAY_BYTES)
         return block_array([component.array(index) for component in self._components])
 
     def hecke_polynomial(self, n: Any, var: str = "x") -> Any:
@@ -183,9 +208,10 @@ class HeckeModule(Parent):
             x^2 + x - 1
         """
         index, ring = self._index(n), PolynomialRing(self.base_ring(), var)
-        for component in self._components:
-            require_dense(component.dimension, component.dimension, 64)
-        return block_charpoly(ring, (component.matrix(index, False) for component in self._components))
+        for size in self._least_dimensions:
+            require_dense(size, size, 64)
+        self._require_room(index, ARRAY_BYTES)
+        return math.prod((component.charpoly(index, ring) for component in self._components), start=ring.one())
 
     def T(self, n: Any) -> LinearMap:
         """The Hecke operator T_n.
@@ -252,7 +278,7 @@ class HeckeModule(Parent):
             >>> NewformSpace(QQ, 37).basis()
             ((1, 0), (0, 1))
         """
-        require_dense(self.dimension(), self.dimension())
+        require_dense(sum(self._least_dimensions), sum(self._least_dimensions))
         return tuple(self.gen(i) for i in range(self.dimension()))
 
     gens = basis

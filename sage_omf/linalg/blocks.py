@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
 
 from .sparse import SparseMatrix
 
@@ -36,17 +34,3 @@ def block_array(blocks: Sequence[Any]) -> Any:
     indices = np.concatenate([block.indices + at for block, at in zip(blocks, sizes)])
     data = np.concatenate([block.data for block in blocks])
     return SparseMatrix(np.cumsum(lengths), indices, data, sizes[-1]).to_scipy()
-
-
-def _charpoly(block: Any, ring: Any) -> Any:
-    if block.base_ring().degree() > 1:
-        return ring([block.base_ring()(c) for c in block.__pari__().charpoly().Vecrev()])
-    # FLINT's algorithm is deterministic, where LinBox's may stop early.
-    denominator = block.denominator()
-    whole = (block * denominator).change_ring(ZZ).charpoly(algorithm="flint")
-    return ring(whole)(ring.gen() * denominator) / denominator ** block.nrows()
-
-
-def block_charpoly(ring: Any, blocks: Iterable[Any]) -> Any:
-    """In this ring of polynomials."""
-    return math.prod((_charpoly(block, ring) for block in blocks if block.nrows()), start=ring.one())

@@ -21,7 +21,6 @@ from .small_orbits import small_subspaces
 from .sparse import SparseMatrix
 
 POLYNOMIALS = PolynomialRing(ZZ, "x")
-ADVICE = "ask for small orbits only, or "
 
 
 def _primitive(vector: Array) -> Array:
@@ -109,6 +108,12 @@ def _seeds(operator: SparseMatrix, start: Array, factors: list[Any]) -> Iterator
         yield from _seeds(operator, _primitive(image), own)
 
 
+def require_room_to_split(size: int, dimension: int) -> None:
+    """Horner's rule holds several vectors of this size, whose entries have a few bits for each dimension."""
+    what = f"splitting a space of dimension about {dimension}"
+    require_memory(4 * size * dimension, what, "ask for small orbits only, or ")
+
+
 def _split(family: Family, dimension: int, vector: Callable[[Array], Array]) -> list[Orbit]:
     """All orbits in an invariant part of the wanted subspace, given by its vectors.
 
@@ -117,8 +122,7 @@ def _split(family: Family, dimension: int, vector: Callable[[Array], Array]) -> 
     """
     if dimension == 0:
         return []
-    # Horner's rule holds several vectors whose entries have a few bits for each dimension.
-    require_memory(4 * family.size * dimension, f"splitting a space of dimension {dimension}", ADVICE)
+    require_room_to_split(family.size, dimension)
     random, primes = random_source(dimension), moduli()
     operator, bound = family.operator(0), family.bound(0)
     for index in count(1):

@@ -5,57 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import Any
 
-from sage.structure.factorization import Factorization
-
-from ..arithmetic.fields import BaseField
-from ..arithmetic.ideals import FactoredIdeal, fractional_ideal
-from ..arithmetic.limits import as_float, require_memory
+from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.primes import Prime
 from ..clifford.construction import lattice_with_symbols
-from ..clifford.ramification import eichler_symbols, is_outside_the_method
+from ..clifford.ramification import eichler_symbols
 from ..forms.component import Component
 from ..forms.degeneracy import Degeneracies
 from ..forms.eigenform_lists import share_classes
 from ..forms.harmonic_forms import ambient_forms
 from ..forms.hecke_family import HeckeFamily
-from ..forms.weights import Weight, require_room_for_weight
+from ..forms.weights import Weight
 from ..lattices.class_set import ClassSet
-from ..lattices.mass import estimated_classes, require_room_for_genus
 from ..linalg.orbits import orbits
 from .manin_symbols import ManinSymbols
-from .modular_symbols import NewSymbols, require_room_for_symbols
+from .modular_symbols import NewSymbols, uses_modular_symbols
 from .newform import Newform
 
 Signs = tuple[int, ...]
-
-LARGEST_FACTORED = 10**40
-
-
-def uses_modular_symbols(level: FactoredIdeal) -> bool:
-    return level.field.degree == 1 and is_outside_the_method(level)
-
-
-def require_room_before_factoring(field: BaseField, level: Any) -> None:
-    """Factoring a huge level could take for ever. Its genus has far more than √norm classes."""
-    if isinstance(level, FactoredIdeal):
-        return
-    factors = level if isinstance(level, Factorization) else [(level, 1)]
-    norms = (fractional_ideal(field, base, "the level").matdet() for base, _ in factors)
-    if (norm := max((int(x.floor()) for x in norms), default=0)) > LARGEST_FACTORED:
-        classes = as_float(math.log(norm) / 2)
-        require_memory(classes, f"a genus of more than {classes:.2g} classes")
-
-
-def require_room(level: FactoredIdeal, weights: tuple[int, ...]) -> None:
-    """Refuses at once what is outside the method or too large."""
-    if uses_modular_symbols(level):
-        require_room_for_symbols(level, weights[0])
-    else:
-        symbols = eichler_symbols(level)
-        require_room_for_genus(level, symbols)
-        require_room_for_weight(weights, estimated_classes(level, symbols))
 
 
 @lru_cache(maxsize=2)

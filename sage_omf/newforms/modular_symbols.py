@@ -11,6 +11,7 @@ from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.limits import as_float, require_memory, require_small_norm
 from ..arithmetic.pari_tools import Array
 from ..arithmetic.primes import Prime
+from ..clifford.ramification import is_outside_the_method
 from ..forms.ambient import Operators
 from ..forms.weights import Weight
 from ..kernel.control import Progress
@@ -22,6 +23,10 @@ from .manin_symbols import TRIANGLE, Involution, ManinSymbols, heilbronn_matrice
 from .saved_symbols import SignedSymbols, SymbolSpaces  # noqa: F401
 
 BATCH_TERMS = 2**16
+
+
+def uses_modular_symbols(level: FactoredIdeal) -> bool:
+    return level.field.degree == 1 and is_outside_the_method(level)
 
 
 def require_room_for_symbols(level: FactoredIdeal, weight: int) -> None:

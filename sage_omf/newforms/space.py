@@ -18,8 +18,11 @@ from ..forms.eigenform_lists import in_canonical_order
 from ..forms.hecke_module import HeckeModule
 from ..forms.weights import weight_of
 from ..lattices.ternary_lattice import TernaryLattice
-from .levels import Level, Signs, require_room, require_room_before_factoring, shared_level, uses_modular_symbols
+from ..linalg.orbits import require_room_to_split
+from .levels import Level, Signs, shared_level
+from .modular_symbols import uses_modular_symbols
 from .newform import Newform
+from .sizes import estimated_dimension, require_room, require_room_before_factoring
 
 
 class NewformSpace(HeckeModule):
@@ -77,6 +80,10 @@ class NewformSpace(HeckeModule):
     @cached_property
     def _components(self) -> Sequence[Component]:
         return [self._shared.component(signs) for signs in self._sign_vectors]
+
+    @cached_property
+    def _least_dimensions(self) -> Sequence[int]:
+        return [int(0.9 * estimated_dimension(self._level, self._weight.weights, s)) for s in self._sign_vectors]
 
     def ambient_module(self) -> NewformSpace:
         """The space of the same level and weight with all signs.
@@ -145,6 +152,9 @@ class NewformSpace(HeckeModule):
             [1, 2, 3]
         """
         degree = None if max_degree is None else checked_integer(max_degree, "max_degree", 0)
+        if degree is None:
+            largest = max(self._least_dimensions) * self._weight.coefficients.degree
+            require_room_to_split(largest, largest)
         return in_canonical_order(self._shared.newforms(self._sign_vectors, degree))
 
     def rational_newforms(self) -> list[Newform]:
