@@ -48,6 +48,16 @@ class HeckeModuleElement(ModuleElement):
         """
         return dict(self._coordinates.dict())
 
+    def coefficient(self, i: int) -> Any:
+        """The i-th coordinate.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37)([5, 7]).coefficient(1)
+            7
+        """
+        return self._coordinates[i]
+
     def __iter__(self) -> Iterator[Any]:
         return iter(self._coordinates)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from sage.categories.hecke_modules import HeckeModules
@@ -257,6 +257,24 @@ class HeckeModule(Parent):
             Vector space of dimension 2 over Rational Field
         """
         return VectorSpace(self.base_ring(), self.dimension())
+
+    def submodule(self, *arguments: Any, **options: Any) -> NoReturn:
+        """Arbitrary submodules, quotients and tensor products are left to ``free_module()``.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 37)
+            >>> S.free_module().submodule([S.gen(0).element()]).dimension()
+            1
+            >>> S.submodule([S.gen(0)])
+            Traceback (most recent call last):
+            ...
+            NotImplementedError: do this in free_module(), with element() or basis_matrix() for coordinates
+        """
+        raise NotImplementedError("do this in free_module(), with element() or basis_matrix() for coordinates")
+
+    # The category's own versions fail deep inside Sage, as they need a basis indexed by a family.
+    intersection = quotient = quotient_module = tensor = submodule
 
     def gen(self, i: int = 0) -> HeckeModuleElement:
         """The i-th member of the basis.
