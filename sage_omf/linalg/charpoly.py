@@ -30,7 +30,7 @@ def _trace_of_square(matrix: SparseMatrix) -> int:
     rows, columns, data, denominator = matrix.transpose().entries()
     places = rows * matrix.rows + columns, columns * matrix.rows + rows
     _, own, mirrored = np.intersect1d(*places, assume_unique=True, return_indices=True)
-    return int(data[own].astype(object).dot(data[mirrored].astype(object))) // denominator**2
+    return sum(x * y for x, y in zip(data[own].tolist(), data[mirrored].tolist())) // denominator**2
 
 
 def _power_sums(matrix: SparseMatrix, count: int) -> list[int]:
