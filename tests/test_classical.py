@@ -176,3 +176,12 @@ def test_orbit_of_large_degree():
     assert sum(f.trace(6) for f in forms) == S.hecke_matrix(6).trace()
     f = forms[-1]
     assert f.eigenvalue(3).trace() == f.trace(3)
+
+
+@pytest.mark.parametrize("level, weight", [(1, 2), (6, 2), (1155, 2), (2003, 2), (1225, 2), (211, 4), (165, 6)])
+def test_sparse_and_dense_hecke_matrices_agree(level, weight):
+    space = NewformSpace(QQ, level, weight)
+    for n in (1, 2, 12, 35, 101, 2**70):
+        sparse = space.hecke_matrix(n, sparse=True)
+        assert sparse.is_sparse() and sparse.is_immutable() and sparse.base_ring() is QQ
+        assert sparse.list() == space.hecke_matrix(n, sparse=False).list()

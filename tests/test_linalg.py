@@ -10,6 +10,7 @@ from sage.matrix.special import block_diagonal_matrix, companion_matrix, identit
 from sage.rings.finite_rings.finite_field_constructor import GF
 from support import QQ, ZZ, x
 
+from sage_omf.arithmetic.sage_matrices import filled_matrix
 from sage_omf.kernel import BLOCK_LANES, SEQUENCE_LANES, apply_polynomials, echelon, integer_kernel, minimal_polynomials
 from sage_omf.linalg import charpoly
 from sage_omf.linalg.family import moduli
@@ -158,3 +159,19 @@ def test_charpoly_with_the_largest_coefficients(monkeypatch):
     for root in (0, 1, -7, 2**40):
         scalar = SparseMatrix.diagonal(np.full(100, root))
         assert charpoly.rational_charpoly(scalar, QQ["x"]) == (x - root) ** 100
+
+
+@pytest.mark.parametrize("ring, denominator", [(ZZ, 1), (QQ, 1), (QQ, 6)])
+@pytest.mark.parametrize("sparse", [False, True])
+@pytest.mark.parametrize("lengths", [[], [0, 3, 1], [0, 1, 63, 64, 65, 200, 17]])
+def test_filled_matrices_with_short_and_long_rows(ring, denominator, sparse, lengths):
+    random = Random(len(lengths))
+    places = [(i, j) for i, length in enumerate(lengths) for j in random.sample(range(200), length)]
+    random.shuffle(places)
+    data = np.array([random.choice([0, 1, -3, 6, 10**30]) for _ in places], dtype=object)
+    rows, columns = np.array(places, dtype=int).reshape(-1, 2).T
+    wanted = matrix(QQ, len(lengths), 200, dict(zip(places, data))) / denominator
+    filled = filled_matrix(ring, wanted.dimensions(), rows, columns, data, sparse, denominator)
+    assert (filled.base_ring(), filled.is_sparse()) == (ring, sparse)
+    assert filled.list() == wanted.list()
+    assert sorted(filled.nonzero_positions()) == sorted(wanted.nonzero_positions())

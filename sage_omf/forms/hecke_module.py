@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import numpy as np
@@ -177,10 +178,19 @@ class HeckeModule(Parent):
         def compute() -> Any:
             if not is_sparse:
                 require_dense(self.dimension(), self.dimension())
-            blocks = [component.matrix(index, is_sparse) for component in self._components]
-            return block_matrix(self.base_ring(), blocks, is_sparse)
+            return block_matrix(self.base_ring(), self._blocks(index, is_sparse), is_sparse)
 
         return remembered(self._matrices, (index, is_sparse), compute, 2 if self._is_large() else CACHED_MATRICES)
+
+    def _blocks(self, index: FactoredIdeal, sparse: bool) -> list[Any]:
+        if sparse and self._weight.is_trivial and self.dimension():
+            # Sage is slow to multiply and to assemble sparse matrices, so convert once, at the end.
+            with suppress(OverflowError):
+                return [SparseMatrix.from_scipy(self._array(index)).to_sage(sparse=True)]
+        return [component.matrix(index, sparse) for component in self._components]
+
+    def _array(self, index: FactoredIdeal) -> Any:
+        return block_array([component.array(index) for component in self._components])
 
     def hecke_array(self, n: Any) -> Any:
         """In weight 2, the matrix of T_n as a new ``scipy.sparse.csr_array``.
@@ -197,7 +207,7 @@ class HeckeModule(Parent):
             raise ValueError("hecke_array needs weight 2; use hecke_matrix in higher weight")
         index = self._index(n)
         self._require_room(index, ARRAY_BYTES)
-        return block_array([component.array(index) for component in self._components])
+        return self._array(index)
 
     def hecke_polynomial(self, n: Any, var: str = "x") -> Any:
         """The characteristic polynomial of T_n.

@@ -7,20 +7,20 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from sage.matrix.constructor import matrix
 
+from ..arithmetic.sage_matrices import matrix_from_dict
 from .sparse import SparseMatrix
 
 
 def block_matrix(ring: Any, blocks: Sequence[Any], sparse: bool) -> Any:
     """Immutable. Sage's block_diagonal_matrix would build every zero block."""
     blocks = [block for block in blocks if block.nrows()]
-    if len(blocks) == 1:
-        result = blocks[0].sparse_matrix() if sparse else blocks[0].dense_matrix()
+    if len(blocks) == 1 and blocks[0].is_sparse() == sparse:
+        result = blocks[0]
     else:
         *offsets, size = accumulate((block.nrows() for block in blocks), initial=0)
         entries = {(at + i, at + j): x for at, block in zip(offsets, blocks) for (i, j), x in block.dict().items()}
-        result = matrix(ring, size, size, entries, sparse=sparse)
+        result = matrix_from_dict(ring, (size, size), entries, sparse)
     result.set_immutable()
     return result
 

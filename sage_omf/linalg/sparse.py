@@ -163,9 +163,8 @@ class SparseMatrix:
         return csr_array((data, indices, starts), shape=(self.rows, self.columns))
 
     def to_sage(self, sparse: bool = False) -> Any:
-        rows, columns, data, _ = self.entries()
-        whole = filled_matrix(QQ, (self.rows, self.columns), rows, columns, data, sparse)
-        return whole if self.denominator == 1 else whole / self.denominator
+        rows, columns, data, denominator = self.entries()
+        return filled_matrix(QQ, (self.rows, self.columns), rows, columns, data, sparse, denominator)
 
 
 def block_entries(row: int | Array, column: int, matrix: Any) -> tuple[Array, Array, Array, int]:
