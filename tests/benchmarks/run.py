@@ -109,7 +109,7 @@ def squares(options):
         ratio = symbols.seconds / ours.seconds
         print(f"square level {level}: {ours.seconds:.3g} s; ModularSymbols {symbols.seconds:.3g} s; {ratio:.0f}×")
     for level in (128**2, 143**2):
-        print(f"square level {level}: {measure('new_space', level, 2, 7).seconds:.3g} s")
+        print(f"square level {level}: {measure('new_space', level, 2, 7, False).seconds:.3g} s")
 
 
 def large(options):

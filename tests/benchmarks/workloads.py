@@ -85,12 +85,12 @@ def oldforms_of_the_peer(levels, bound):
     return 0, summary
 
 
-def new_space(level, weight, p):
+def new_space(level, weight, p, compared=True):
     clear_caches()
     clock = Clock()
     with clock:
         matrix = NewformSpace(QQ, level, weight).hecke_matrix(p)
-    return clock.seconds, str(matrix.charpoly())
+    return clock.seconds, str(matrix.charpoly()) if compared else None
 
 
 def new_space_by_symbols(level, weight, p):
