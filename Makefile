@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-KERNEL := $(wildcard sage_omf/kernel/*.hpp sage_omf/kernel/*.pyx sage_omf/kernel/*.pxi) setup.py
+KERNEL := $(shell find sage_omf/kernel -name '*.hpp' -o -name '*.pyx' -o -name '*.pxi') setup.py
 CHECKS := tests/installation
 
 .PHONY: demo test setup dev lint docs notebooks bench sanitize check-install check-debian test-debian clean
@@ -70,4 +70,4 @@ test-debian: dev
 	RUN_TESTS=1 bash $(CHECKS)/install.sh $(abspath $(BIN))/python sage sdist
 
 clean:
-	rm -rf build dist sage_omf.egg-info sage_omf/kernel/*.so $(VENV)/kernel.done
+	rm -rf build dist sage_omf.egg-info sage_omf/kernel/*/*.so $(VENV)/kernel.done

@@ -14,15 +14,16 @@ EXTRA_FLAGS = os.environ.get("SAGE_OMF_BUILD_FLAGS", "").split()
 
 extensions = [
     Extension(
-        f"sage_omf.kernel.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=[str(KERNEL)],
-        depends=sorted(map(str, KERNEL.glob("*.hpp"))),
+        depends=sorted(str(x) for folder in (source.parent, KERNEL / "common") for x in folder.rglob("*.hpp")),
         language="c++",
         extra_compile_args=FLAGS + EXTRA_FLAGS,
         extra_link_args=["-pthread", *EXTRA_FLAGS],
     )
-    for source in sorted(KERNEL.glob("*.pyx"))
+    for source in sorted(KERNEL.glob("*/*.pyx"))
 ]
 
-setup(ext_modules=cythonize(extensions, build_dir="build", language_level=3), options={"build_ext": {"parallel": 2}})
+modules = cythonize(extensions, build_dir="build", include_path=[str(KERNEL)], language_level=3)
+setup(ext_modules=modules, options={"build_ext": {"parallel": 2}})

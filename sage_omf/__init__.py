@@ -6,14 +6,14 @@ from . import _start_sage  # noqa: F401  # isort: skip
 from ._version import __version__ as __version__
 from .arithmetic.limits import LimitError
 from .clifford.functors import even_clifford_order, exterior_form, type_set
-from .clifford.levels import lattice_of_level, order_of_level
+from .clifford.given_level import lattice_of_level, order_of_level
 from .clifford.maps import OrderIsomorphism, even_clifford_map, exterior_map
 from .clifford.orders import ParityFactorization, PseudoBasisOrder
-from .forms.orthogonal import OrthogonalModularForms
 from .lattices.ternary_lattice import TernaryLattice
-from .newforms.levels import clear_caches
+from .newforms.level_cache import clear_caches
 from .newforms.space import NewformSpace
-from .tables.stored import NewformTable
+from .orthogonal.modular_forms import OrthogonalModularForms
+from .tables.newform_table import NewformTable
 from .tables.sweep import compute_table
 
 __all__ = [

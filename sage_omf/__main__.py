@@ -1,6 +1,6 @@
 """``python -m sage_omf`` is the ``sage-omf`` command."""
 
-from .tables.cli import main
+from .cli.main import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

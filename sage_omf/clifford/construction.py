@@ -22,7 +22,7 @@ from ..arithmetic.pari_tools import Gen, from_columns
 from ..arithmetic.primes import Prime
 from ..lattices.lowering import superorder_generators
 from ..lattices.model import Model
-from ..lattices.space import PseudoLattice
+from ..lattices.pseudo_lattice import PseudoLattice
 
 
 class _NormForms:

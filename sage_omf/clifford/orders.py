@@ -12,7 +12,7 @@ from sage.structure.sage_object import SageObject
 
 from ..arithmetic.fields import base_field
 from ..arithmetic.ideals import fractional_ideal
-from ..lattices.space import pseudo_basis
+from ..lattices.pseudo_lattice import pseudo_basis
 
 
 class ParityFactorization(NamedTuple):

@@ -16,13 +16,13 @@ from ..arithmetic.class_groups import SquareClasses, narrow_classes
 from ..arithmetic.limits import require_memory, require_small_norm
 from ..arithmetic.pari_tools import Array, Gen, from_columns, integers
 from ..arithmetic.primes import Prime
-from ..kernel import scaled_inverses, transport
+from ..kernel.classes import scaled_inverses, transport
 from .mass import require_room_for_genus
 from .model import Model
 from .native_engine import NativeEngine
 from .neighbour_table import Isometries, NeighbourTable, signs
 from .pari_engine import PariEngine
-from .space import PseudoLattice
+from .pseudo_lattice import PseudoLattice
 
 Engine = NativeEngine | PariEngine
 Result = TypeVar("Result")

@@ -16,7 +16,7 @@ from .class_set import Engine
 from .model import Model
 from .native_engine import NativeEngine
 from .pari_engine import PariEngine
-from .space import PseudoLattice
+from .pseudo_lattice import PseudoLattice
 
 
 def _engine_for(model: Model) -> tuple[Engine, Model]:

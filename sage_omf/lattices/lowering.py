@@ -8,10 +8,10 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.pari_tools import Array, Gen
 from ..arithmetic.primes import Prime
-from ..kernel import scaled_inverses
+from ..kernel.classes import scaled_inverses
 from .class_set import ClassSet, Engine, images_modulo
 from .neighbour_table import Isometries
-from .space import PseudoLattice
+from .pseudo_lattice import PseudoLattice
 
 
 def can_lower(lattice: PseudoLattice, prime: Prime) -> bool:

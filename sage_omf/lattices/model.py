@@ -12,7 +12,7 @@ from ..arithmetic.fields import BaseField
 from ..arithmetic.pari_tools import Gen, from_columns
 from ..arithmetic.primes import Prime
 from .integer_lattice import IntegerLattice
-from .space import PseudoLattice, pseudo_basis
+from .pseudo_lattice import PseudoLattice, pseudo_basis
 
 
 @lru_cache(maxsize=16)

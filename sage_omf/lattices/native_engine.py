@@ -9,7 +9,7 @@ from typing import Any
 
 from ..arithmetic.pari_tools import Array, Gen, columns, integers
 from ..arithmetic.primes import Prime
-from ..kernel import Classes, KernelPrime
+from ..kernel.classes import Classes, KernelPrime
 from .integer_lattice import residue_map
 from .model import Model
 from .pari_engine import separator
@@ -43,7 +43,7 @@ def _rational_prime(p: int) -> KernelPrime:
 
 
 class NativeEngine:
-    """The classes of a genus found so far. kernel/class_set.hpp describes the arrays."""
+    """The classes of a genus found so far. kernel/classes/class_set.hpp describes the arrays."""
 
     name = "native"
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic.pari_tools import Array
-from ..kernel import signed_rows
+from ..kernel.classes import signed_rows
 
 
 class NeighbourTable(NamedTuple):

@@ -18,7 +18,7 @@ from sage.structure.element import Element, Matrix
 from ..arithmetic.fields import BaseField, base_field
 from ..arithmetic.ideals import field_element, fractional_ideal
 from ..arithmetic.pari_tools import Gen, from_columns
-from .space import PseudoLattice
+from .pseudo_lattice import PseudoLattice
 
 
 def _rows(value: Any, name: str) -> list[list[Any]]:

@@ -25,8 +25,8 @@ from . import isometries
 from .automorphism_group import AutomorphismGroup
 from .class_set import ClassSet, require_good_prime
 from .model import Model
+from .pseudo_lattice import PseudoLattice
 from .reading import read_lattice, read_matrix, read_vector, sage_matrix
-from .space import PseudoLattice
 from .theta import representation_numbers
 
 if TYPE_CHECKING:

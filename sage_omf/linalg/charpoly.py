@@ -14,8 +14,8 @@ import numpy as np
 from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.pari_tools import Array
-from ..kernel import SEQUENCE_LANES, minimal_polynomials
 from ..kernel.control import Progress
+from ..kernel.linear import SEQUENCE_LANES, minimal_polynomials
 from .family import balanced, combine, moduli, random_source
 from .small_factors import polynomials_modulo
 from .sparse import SparseMatrix

@@ -9,7 +9,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Array
-from ..kernel import echelon, integer_kernel
+from ..kernel.linear import echelon, integer_kernel
 from .family import moduli
 from .sparse import SparseMatrix, from_array, largest
 

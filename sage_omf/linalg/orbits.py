@@ -14,8 +14,8 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Array, integer_array
-from ..kernel import SEQUENCE_LANES, minimal_polynomials
 from ..kernel.control import Progress
+from ..kernel.linear import SEQUENCE_LANES, minimal_polynomials
 from .family import Family, balanced, combine, moduli, random_source
 from .small_orbits import small_subspaces
 from .sparse import SparseMatrix

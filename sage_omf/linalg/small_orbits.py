@@ -19,7 +19,7 @@ import numpy as np
 from sage.libs.pari import pari
 
 from ..arithmetic.pari_tools import Array, from_columns, integers
-from ..kernel import BLOCK_LANES, SEQUENCE_LANES, Operator, apply_polynomials, echelon, minimal_polynomials
+from ..kernel.linear import BLOCK_LANES, SEQUENCE_LANES, Operator, apply_polynomials, echelon, minimal_polynomials
 from .family import Family, combine, moduli, random_source
 from .lifting import is_killed, lift_rows
 from .small_factors import Coefficients, TooManyCandidates, polynomials_modulo, small_factors

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 
 from ..arithmetic.pari_tools import Array, integer_array
 from ..arithmetic.sage_matrices import filled_matrix
-from ..kernel import Operator
+from ..kernel.linear import Operator
 
 
 def largest(entries: Array) -> int:

@@ -15,17 +15,17 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.inputs import checked_integer
 from ..arithmetic.labels import newform_label
-from ..forms.ambient import AmbientForms
-from ..forms.component import Component
-from ..forms.eigenform import Eigenform
-from ..forms.eigenform_lists import in_canonical_order
+from ..hecke.component import Component
+from ..hecke.eigenform import Eigenform
+from ..hecke.eigenform_lists import in_canonical_order
 from ..linalg.orbits import Orbit
 from ..linalg.sparse import from_array
 from ..linalg.subspaces import row_span
+from ..orthogonal.ambient import AmbientForms
 from .lseries import LSeries, dirichlet_coefficients
 
 if TYPE_CHECKING:
-    from .levels import Level, Signs
+    from .level_cache import Level, Signs
 
 
 @total_ordering

@@ -11,9 +11,9 @@ from ..arithmetic.fields import BaseField
 from ..arithmetic.ideals import FactoredIdeal, fractional_ideal
 from ..arithmetic.limits import as_float, require_memory
 from ..clifford.ramification import eichler_symbols
-from ..forms.weights import require_room_for_weight
 from ..lattices.mass import estimated_classes, require_room_for_genus
-from .modular_symbols import require_room_for_symbols, uses_modular_symbols
+from ..orthogonal.harmonics import require_room_for_weight
+from ..sources.manin.new_symbols import require_room_for_symbols, uses_modular_symbols
 
 LARGEST_FACTORED = 10**40
 

@@ -13,14 +13,14 @@ from ..arithmetic.fields import base_field
 from ..arithmetic.ideals import integral_ideal
 from ..arithmetic.inputs import checked_integer, checked_signs, checked_weight
 from ..arithmetic.primes import Prime
-from ..forms.component import Component
-from ..forms.eigenform_lists import in_canonical_order
-from ..forms.hecke_module import HeckeModule
-from ..forms.weights import weight_of
+from ..hecke.component import Component
+from ..hecke.eigenform_lists import in_canonical_order
+from ..hecke.module import HeckeModule
 from ..lattices.ternary_lattice import TernaryLattice
 from ..linalg.orbits import require_room_to_split
-from .levels import Level, Signs, shared_level
-from .modular_symbols import uses_modular_symbols
+from ..orthogonal.harmonics import weight_of
+from ..sources.manin.new_symbols import uses_modular_symbols
+from .level_cache import Level, Signs, shared_level
 from .newform import Newform
 from .sizes import estimated_dimension, require_room, require_room_before_factoring
 

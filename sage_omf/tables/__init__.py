@@ -1,1 +1,1 @@
-"""Sweeps over levels, the store of their results, and the command line."""
+"""Sweeps over levels, and the file that holds their results."""

@@ -15,8 +15,8 @@ from sage.structure.sage_object import SageObject
 from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes, integral_ideal
 from ..arithmetic.inputs import checked_integer
 from ..arithmetic.primes import Prime
-from ..forms.hecke_relations import hecke_product
-from .parsing import field_of_polynomial, parse_ideal
+from ..hecke.relations import hecke_product
+from ..text.parsing import field_of_polynomial, parse_ideal
 from .records import Record, polynomial_of, prime_record
 
 

@@ -17,12 +17,12 @@ from ..arithmetic.inputs import checked_bound, checked_integer, checked_weight
 from ..arithmetic.limits import require_memory
 from ..kernel.control import someone_is_watching, thread_count
 from ..lattices.mass import estimated_classes
+from ..text.parsing import LARGEST_LEVEL, parse_field, parse_ideal, parse_range
 from .cluster import run_on_cluster
+from .database import FORMAT_VERSION, Store
 from .local_pool import run_locally
-from .parsing import LARGEST_LEVEL, parse_field, parse_ideal, parse_range
+from .newform_table import NewformTable
 from .records import level_record, prime_records, series_record
-from .store import FORMAT_VERSION, Store
-from .stored import NewformTable
 from .worker import level_of
 
 

@@ -13,9 +13,9 @@ from functools import lru_cache
 from ..arithmetic.fields import BaseField
 from ..arithmetic.ideals import FactoredIdeal, ideals_of_norm
 from ..clifford.ramification import is_outside_the_method
-from .parsing import field_of_polynomial
+from ..text.parsing import field_of_polynomial
+from .database import FORMAT_VERSION
 from .records import Record, form_records, level_record, polynomial_of
-from .store import FORMAT_VERSION
 
 
 @lru_cache(maxsize=4)

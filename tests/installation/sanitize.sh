@@ -7,7 +7,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cp -r sage_omf tests setup.py pyproject.toml README.md "$work"
 cd "$work"
-rm -f sage_omf/kernel/*.so
+rm -f sage_omf/kernel/*/*.so
 
 # Python's own -fwrapv would hide signed overflow.
 export SAGE_OMF_BUILD_FLAGS="-O1 -g1 -fno-wrapv -fsanitize=address,undefined -fno-sanitize-recover=all"
@@ -17,4 +17,4 @@ export SAGE_OMF_BUILD_FLAGS="-O1 -g1 -fno-wrapv -fsanitize=address,undefined -fn
 export ASAN_OPTIONS=detect_leaks=0:handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0
 LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
 PYTHONPATH=$work \
-    "$python" -m pytest --capture=sys -q tests/test_engines.py tests/test_linalg.py tests/test_trace_formula.py
+    "$python" -m pytest --capture=sys -q tests/lattices/test_engines.py tests/linalg/test_linalg.py tests/newforms/test_trace_formula.py

@@ -1,1 +1,0 @@
-"""Weight representations, orthogonal modular forms and degeneracy maps."""

@@ -1,0 +1,1 @@
+"""Hecke modules, their elements and maps, and eigensystems. Nothing here knows of lattices."""

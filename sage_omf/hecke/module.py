@@ -1,0 +1,421 @@
+"""Hecke modules in Sage's sense, with ideals as levels and as indices of operators."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NoReturn
+
+import numpy as np
+from sage.categories.hecke_modules import HeckeModules
+from sage.matrix.constructor import matrix
+from sage.matrix.special import diagonal_matrix
+from sage.modules.free_module import VectorSpace
+from sage.modules.free_module_element import vector
+from sage.rings.infinity import infinity
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+from sage.structure.parent import Parent
+
+from ..arithmetic.caches import remembered
+from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes, integral_ideal
+from ..arithmetic.limits import LARGEST_DENSE, SPARSE_BYTES, require_dense, require_memory, require_small_norm
+from ..linalg.blocks import block_array, block_matrix
+from ..linalg.sparse import SparseMatrix
+from ..orthogonal.harmonics import Weight
+from .component import Component
+from .eigenform import Eigenform
+from .elements import HeckeModuleElement
+from .linear_maps import LinearMap
+
+CACHED_MATRICES = 16
+ARRAY_BYTES = 8  # for each non-zero entry
+
+
+class HeckeModule(Parent):
+    """What all spaces of this package share. Matrices act on row vectors, on one fixed basis.
+
+    EXAMPLES::
+
+        >>> S = NewformSpace(QQ, 37)
+        >>> S.category()
+        Category of Hecke modules over Rational Field
+    """
+
+    Element = HeckeModuleElement
+
+    def __init__(self, level: FactoredIdeal, weight: Weight) -> None:
+        self._level, self._weight, self._field = level, weight, level.field
+        self._matrices: dict[tuple[FactoredIdeal, bool], Any] = {}
+        ring = weight.coefficients.sage
+        Parent.__init__(self, base=ring, category=HeckeModules(ring))
+
+    @property
+    @abstractmethod
+    def _components(self) -> Sequence[Component]:
+        """The module is their direct sum, with their bases one after the other."""
+
+    @abstractmethod
+    def _key(self) -> tuple[Any, ...]:
+        """Modules of one class are equal when these are."""
+
+    def __eq__(self, other: Any) -> bool:
+        return isinstance(other, HeckeModule) and self._key() == other._key()
+
+    def __ne__(self, other: Any) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((self._level, self._weight.weights))
+
+    def base_field(self) -> Any:
+        """The totally real field.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QuadraticField(5), 6).base_field().discriminant()
+            5
+        """
+        return self._field.sage
+
+    def level(self) -> Any:
+        """An integer over QQ, and an ideal otherwise.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QuadraticField(5), 6).level()
+            Fractional ideal (6)
+        """
+        return self._level.sage
+
+    def weight(self) -> Any:
+        """An integer over QQ, and otherwise a tuple in the order of the real embeddings.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).weight(), NewformSpace(QuadraticField(5), 6).weight()
+            (2, (2, 2))
+        """
+        return self._weight.for_users()
+
+    def dimension(self) -> Any:
+        """The dimension over the base ring.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 389).dimension()
+            32
+        """
+        return ZZ(sum(component.dimension for component in self._components))
+
+    rank = ngens = dimension
+
+    def cardinality(self) -> Any:
+        """Infinite, but for the zero space.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 10).cardinality()
+            1
+        """
+        return infinity if self.dimension() else ZZ(1)
+
+    def is_zero(self) -> bool:
+        """Whether the dimension is 0.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 10).is_zero(), NewformSpace(QQ, 11).is_zero()
+            (True, False)
+        """
+        return self.dimension() == 0
+
+    def _is_large(self) -> bool:
+        return self.dimension() > LARGEST_DENSE
+
+    @property
+    def _least_dimensions(self) -> Sequence[int]:
+        """Of the components, for refusing work. A subclass may know them roughly without computing them."""
+        return [component.dimension for component in self._components]
+
+    def _require_room(self, index: FactoredIdeal, bytes_each: int, advice: str = "") -> None:
+        """For the non-zero entries of T_n. Small spaces are left to the exact checks, which then come soon."""
+        sizes, level = self._least_dimensions, self._level.exponents
+        if sum(sizes) <= LARGEST_DENSE or any(level.get(prime, 0) > 1 for prime in index.primes):
+            return
+        good = {prime: e for prime, e in index if prime not in level}
+        require_small_norm(max((prime.norm for prime in good), default=0))
+        row = math.prod((prime.norm**e for prime, e in good.items()), start=self._weight.dimension if good else 1)
+        # Signs make some of the entries cancel.
+        entries = sum(size * min(size, row) for size in sizes) // 2
+        require_memory(bytes_each * entries, f"an operator with more than {entries:.2g} non-zero entries", advice)
+
+    def _index(self, n: Any) -> FactoredIdeal:
+        return integral_ideal(self._field, n, "the index of a Hecke operator")
+
+    def hecke_matrix(self, n: Any, sparse: bool | None = None) -> Any:
+        """The immutable matrix of T_n, for an integer, element or ideal n.
+
+        By default it is a sparse matrix when the dimension is above 1000.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).hecke_matrix(2)
+            [-2  0]
+            [ 0  0]
+        """
+        index = self._index(n)
+        if not any(index == known for known, _ in self._matrices):
+            if sparse or sparse is None:
+                self._require_room(index, SPARSE_BYTES, "use hecke_array, or ")
+            else:
+                require_dense(sum(self._least_dimensions), sum(self._least_dimensions))
+        is_sparse = self._is_large() if sparse is None else bool(sparse)
+
+        def compute() -> Any:
+            if not is_sparse:
+                require_dense(self.dimension(), self.dimension())
+            return block_matrix(self.base_ring(), self._blocks(index, is_sparse), is_sparse)
+
+        return remembered(self._matrices, (index, is_sparse), compute, 2 if self._is_large() else CACHED_MATRICES)
+
+    def _blocks(self, index: FactoredIdeal, sparse: bool) -> list[Any]:
+        if sparse and self._weight.is_trivial and self.dimension():
+            # Sage is slow to multiply and to assemble sparse matrices, so convert once, at the end.
+            with suppress(OverflowError):
+                return [SparseMatrix.from_scipy(self._array(index)).to_sage(sparse=True)]
+        return [component.matrix(index, sparse) for component in self._components]
+
+    def _array(self, index: FactoredIdeal) -> Any:
+        return block_array([component.array(index) for component in self._components])
+
+    def hecke_array(self, n: Any) -> Any:
+        """In weight 2, the matrix of T_n as a new ``scipy.sparse.csr_array``.
+
+        Its integers have 32 bits if they fit, and 64 otherwise. scipy does not check its own products
+        for overflow, so convert with ``astype("int64")`` before taking high powers.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).hecke_array(3).toarray().tolist()
+            [[-3, 0], [0, 1]]
+        """
+        if not self._weight.is_trivial:
+            raise ValueError("hecke_array needs weight 2; use hecke_matrix in higher weight")
+        index = self._index(n)
+        self._require_room(index, ARRAY_BYTES)
+        return self._array(index)
+
+    def hecke_polynomial(self, n: Any, var: str = "x") -> Any:
+        """The characteristic polynomial of T_n.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 23).hecke_polynomial(2)
+            x^2 + x - 1
+        """
+        index, ring = self._index(n), PolynomialRing(self.base_ring(), var)
+        for size in self._least_dimensions:
+            require_dense(size, size, 64)
+        self._require_room(index, ARRAY_BYTES)
+        return math.prod((component.charpoly(index, ring) for component in self._components), start=ring.one())
+
+    def T(self, n: Any) -> LinearMap:
+        """The Hecke operator T_n.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 11)
+            >>> S.T(2)(S.gen(0)), S.T(2).charpoly()
+            ((-2), x + 2)
+        """
+        index = self._index(n)
+        return LinearMap(self, self, f"Hecke operator T_{index}", index=index)
+
+    hecke_operator = T
+
+    def atkin_lehner_operator(self, p: Any = None) -> LinearMap:
+        """The classical Atkin-Lehner involution at a prime of the level, or the product of all.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).atkin_lehner_operator(37).matrix()
+            [ 1  0]
+            [ 0 -1]
+        """
+        primes = atkin_lehner_primes(self._level, p)
+        if any(q not in component.signs for q in primes for component in self._components):
+            raise ValueError("Atkin-Lehner operators need a lattice with cyclic discriminant")
+        entries = [
+            sign
+            for component in self._components
+            for sign in [math.prod(component.signs[q] for q in primes)] * component.dimension
+        ]
+        sparse = self._is_large()
+        name = "Atkin-Lehner operator W_" + "*".join(map(str, primes) if primes else "1")
+        return LinearMap(self, self, name, diagonal_matrix(self.base_ring(), len(entries), entries, sparse=sparse))
+
+    def free_module(self) -> Any:
+        """The vector space of coordinates.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).free_module()
+            Vector space of dimension 2 over Rational Field
+        """
+        return VectorSpace(self.base_ring(), self.dimension())
+
+    def submodule(self, *arguments: Any, **options: Any) -> NoReturn:
+        """Arbitrary submodules, quotients and tensor products are left to ``free_module()``.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 37)
+            >>> S.free_module().submodule([S.gen(0).element()]).dimension()
+            1
+            >>> S.submodule([S.gen(0)])
+            Traceback (most recent call last):
+            ...
+            NotImplementedError: do this in free_module(), with element() or basis_matrix() for coordinates
+        """
+        raise NotImplementedError("do this in free_module(), with element() or basis_matrix() for coordinates")
+
+    # The category's own versions fail deep inside Sage, as they need a basis indexed by a family.
+    intersection = quotient = quotient_module = tensor = submodule
+
+    def gen(self, i: int = 0) -> HeckeModuleElement:
+        """The i-th member of the basis.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).gen(1)
+            (0, 1)
+        """
+        if not 0 <= i < self.dimension():
+            raise IndexError(f"a space of dimension {self.dimension()} has no generator {i}")
+        return self.element_class(self, self.free_module().gen(i))
+
+    def basis(self) -> tuple[HeckeModuleElement, ...]:
+        """The basis that all matrices refer to.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).basis()
+            ((1, 0), (0, 1))
+        """
+        require_dense(sum(self._least_dimensions), sum(self._least_dimensions))
+        return tuple(self.gen(i) for i in range(self.dimension()))
+
+    gens = basis
+
+    def random_element(self, *arguments: Any, **options: Any) -> HeckeModuleElement:
+        """With coordinates from ``free_module().random_element``, which takes the arguments.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 37)
+            >>> S.random_element() in S
+            True
+        """
+        return self.element_class(self, self.free_module().random_element(*arguments, **options))
+
+    def _an_element_(self) -> HeckeModuleElement:
+        return self.gen(0) if self.dimension() else self(0)
+
+    def _element_constructor_(self, x: Any) -> HeckeModuleElement:
+        if isinstance(x, HeckeModuleElement):
+            return self.element_class(self, self._coordinates_of(x))
+        if isinstance(x, Eigenform):
+            raise TypeError("an eigenform has its own field of coefficients; decomposition() gives its span")
+        if isinstance(x, str) or (isinstance(x, (list, tuple)) and any(isinstance(c, str) for c in x)):
+            raise TypeError("coordinates must be numbers, not text")
+        return self.element_class(self, self.free_module()(x))
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        return isinstance(other, HeckeModule) and other.is_submodule(self)
+
+    def _ambient_rows(self, coordinates: Any) -> dict[Any, Any]:
+        """For each ambient space, the rational row vector of an element."""
+        rows, start = {}, 0
+        for component in self._components:
+            own = self._weight.coefficients.to_blocks(coordinates[start : start + component.dimension])
+            rows[_ambient_key(component)] = _combination(own, component.subspace.basis)
+            start += component.dimension
+        return rows
+
+    def _shares_ambient_with(self, other: HeckeModule) -> bool:
+        return self._key()[0] == other._key()[0]
+
+    def _coordinates_of(self, x: HeckeModuleElement) -> Any:
+        if x.parent() == self:
+            return x.element()
+        if not self._shares_ambient_with(x.parent()):
+            raise TypeError(f"{x.parent()} and {self} lie in different spaces")
+        rows, blocks = x.parent()._ambient_rows(x.element()), []
+        for component in self._components:
+            row = rows.get(_ambient_key(component), [0] * component.forms.size)
+            blocks += _combination(row, component.subspace.duals.transpose())
+        coordinates = self._weight.coefficients.from_blocks(matrix(QQ, 1, len(blocks), blocks))[0]
+        found = self._ambient_rows(coordinates)
+        if any(row != found[key] if key in found else any(row) for key, row in rows.items()):
+            raise ValueError(f"the element does not lie in {self}")
+        return coordinates
+
+    def is_submodule(self, other: Any) -> bool:
+        """Whether this module lies in the other, as ``<=`` also tells.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 37)
+            >>> NewformSpace(QQ, 37, signs={37: 1}).is_submodule(S), S.is_submodule(S.decomposition()[0])
+            (True, False)
+        """
+        if not (isinstance(other, HeckeModule) and self._shares_ambient_with(other)):
+            return False
+        try:
+            for i in range(0 if self == other else self.dimension()):
+                other._coordinates_of(self.gen(i))
+        except ValueError:
+            return False
+        return True
+
+    def __le__(self, other: Any) -> Any:
+        return self.is_submodule(other) if isinstance(other, HeckeModule) else NotImplemented
+
+    def __lt__(self, other: Any) -> Any:
+        if not isinstance(other, HeckeModule):
+            return NotImplemented
+        return self.dimension() < other.dimension() and self.is_submodule(other)
+
+    def basis_matrix(self, ambient: HeckeModule | None = None) -> Any:
+        """The basis as rows, in the coordinates of ``ambient_module()`` or of another larger module.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37, signs={37: -1}).basis_matrix()
+            [0 1]
+        """
+        larger = self.ambient_module() if ambient is None else ambient
+        rows = [larger._coordinates_of(x) for x in self.basis()]
+        return matrix(self.base_ring(), len(rows), larger.dimension(), rows)
+
+    @abstractmethod
+    def ambient_module(self) -> HeckeModule:
+        """The largest module of this kind that holds this one."""
+
+
+def _ambient_key(component: Component) -> tuple[int, ...]:
+    return tuple(component.signs.values())
+
+
+def _combination(coefficients: Sequence[Any], rows: SparseMatrix) -> list[Any]:
+    """Σ coefficients[i]·rows[i], for rational coefficients."""
+    if len(coefficients) == 0:
+        return [ZZ(0)] * rows.columns
+    rational = vector(QQ, coefficients)
+    denominator = rational.denominator()
+    whole = np.array([int(c * denominator) for c in rational], dtype=object)
+    return [x / (denominator * rows.denominator) for x in rows.transpose().times(whole).tolist()]

@@ -1,0 +1,150 @@
+// The sparse matrix of one character, read off a neighbour table.
+#pragma once
+#include "classes/neighbour_table.hpp"
+
+#ifdef OMF_X86_LANES
+#include <immintrin.h>
+#endif
+
+namespace omf {
+
+// The rows of a table as a CSR matrix for one character. columns maps classes to columns, or to -1.
+class SignedRows {
+public:
+    SignedRows(Table table, const i64* rows, i64 row_count, const int32_t* columns, uint32_t character, int lanes)
+        : table_(table), rows_(rows), row_count_(row_count), columns_(columns), character_(character), lanes_(lanes) {}
+
+    // indices and data have room for every entry of the rows.
+    void fill(Job& job, i64 capacity, i64* starts, int32_t* indices, int32_t* data) const {
+        const double cost = 2 * double(capacity) / double(std::max<i64>(row_count_, 1));
+        const i64 parts = capacity > (1 << 18) ? job.threads() : 1;
+        auto bound = [&](i64 part) { return row_count_ * part / parts; };
+        // Each part must know where the earlier ones end; counting is cheaper than writing.
+        std::vector<i64> offsets(parts);
+        std::vector<i64> lengths(parts > 1 ? bound(parts - 1) : 0);
+        job.for_ranges(i64(lengths.size()), cost, [&](i64 first, i64 last) {
+            for (i64 r = first; r < last; ++r) lengths[r] = scan<false>(r, 0, nullptr, nullptr);
+        });
+        for (i64 part = 1; part < parts; ++part) {
+            offsets[part] = offsets[part - 1];
+            for (i64 r = bound(part - 1); r < bound(part); ++r) offsets[part] += lengths[r];
+        }
+        starts[0] = 0;
+        job.for_ranges(parts, cost * double(row_count_) / double(parts), [&](i64 first, i64 last) {
+            for (i64 part = first; part < last; ++part)
+                for (i64 r = bound(part), end = offsets[part]; r < bound(part + 1); ++r) {
+                    if (r % 256 == 255) job.checkpoint();
+                    starts[r + 1] = end = scan<true>(r, end, indices, data);
+                }
+        });
+    }
+
+private:
+    static constexpr i64 kPiece = 512;
+
+    // Two branch-free passes over pieces of a row: running sums at the end of each run of equal
+    // targets, and then the non-zero differences of those sums.
+    template <bool Write> i64 scan(i64 r, i64 end, int32_t* indices, int32_t* data) const {
+#ifdef OMF_X86_LANES
+        if (lanes_ >= 8) return scan_in_lanes<Write>(r, end, indices, data);
+#endif
+        const i64 last = table_.ends[rows_[r]];
+        const int32_t *targets = table_.targets, *counts = table_.counts, *columns = columns_;
+        const uint32_t *bits = table_.bits, character = character_;
+        int32_t values[kPiece], sums[kPiece + 1], places[kPiece + 1], sum = 0, previous = 0;
+        for (i64 first = table_.starts[rows_[r]]; first < last; first += kPiece) {
+            const i64 length = std::min(kPiece, last - first);
+            for (i64 i = 0; i < length; ++i) {
+                uint32_t x = bits[first + i] & character;
+                x ^= x << 16, x ^= x << 8, x ^= x << 4, x ^= x << 2, x ^= x << 1;
+                const int32_t negative = int32_t(x) >> 31;
+                values[i] = (counts[first + i] ^ negative) - negative;
+            }
+            i64 runs = 0;
+            const i64 inner = length - (first + length == last);
+            for (i64 i = 0; i < inner; ++i) {
+                sums[runs] = sum += values[i], places[runs] = targets[first + i];
+                runs += targets[first + i] != targets[first + i + 1];
+            }
+            if (inner < length) sums[runs] = sum += values[inner], places[runs++] = targets[last - 1];
+            i64 kept = 0;
+            for (i64 i = 0; i < runs; ++i) {
+                const int32_t column = columns[places[i]], value = sums[i] - previous;
+                previous = sums[i];
+                values[kept] = value, places[kept] = column;
+                kept += (value & ~(column >> 31)) != 0;
+            }
+            if constexpr (Write) std::copy_n(places, kept, indices + end), std::copy_n(values, kept, data + end);
+            end += kept;
+        }
+        return end;
+    }
+
+#ifdef OMF_X86_LANES
+    // The same two passes, sixteen entries at a time.
+    template <bool Write>
+    __attribute__((target("avx512f,popcnt"))) i64 scan_in_lanes(i64 r, i64 end, int32_t* indices, int32_t* data) const {
+        const i64 last = table_.ends[rows_[r]];
+        const __m512i zero = _mm512_setzero_si512(), character = _mm512_set1_epi32(int32_t(character_));
+        auto first_lanes = [](i64 count) { return __mmask16((1 << std::clamp<i64>(count, 0, 16)) - 1); };
+        __m512i total = zero;
+        int32_t sums[kPiece + 17], places[kPiece + 16];
+        sums[0] = 0;
+        for (i64 first = table_.starts[rows_[r]]; first < last; first += kPiece) {
+            i64 runs = 0;
+            for (i64 i = first; i < std::min(first + kPiece, last); i += 16) {
+                const __mmask16 live = first_lanes(last - i);
+                const __m512i targets = _mm512_maskz_loadu_epi32(live, table_.targets + i);
+                const __m512i following =
+                    _mm512_mask_loadu_epi32(_mm512_set1_epi32(-1), first_lanes(last - i - 1), table_.targets + i + 1);
+                __m512i x = _mm512_maskz_loadu_epi32(live, table_.bits + i) & character;
+                for (int shift = 16; shift; shift /= 2) x ^= _mm512_maskz_slli_epi32(live, x, shift);
+                __m512i sum = _mm512_maskz_loadu_epi32(live, table_.counts + i);
+                sum = _mm512_mask_sub_epi32(sum, _mm512_cmplt_epi32_mask(x, zero), zero, sum);
+                sum = _mm512_add_epi32(sum, _mm512_maskz_alignr_epi32(0xfffe, sum, sum, 15));
+                sum = _mm512_add_epi32(sum, _mm512_maskz_alignr_epi32(0xfffc, sum, sum, 14));
+                sum = _mm512_add_epi32(sum, _mm512_maskz_alignr_epi32(0xfff0, sum, sum, 12));
+                sum = _mm512_add_epi32(sum, _mm512_maskz_alignr_epi32(0xff00, sum, sum, 8));
+                sum = _mm512_add_epi32(sum, total);
+                total = _mm512_maskz_permutexvar_epi32(0xffff, _mm512_set1_epi32(15), sum);
+                const __mmask16 closes = _mm512_mask_cmpneq_epi32_mask(live, targets, following);
+                _mm512_storeu_si512(sums + runs + 1, _mm512_maskz_compress_epi32(closes, sum));
+                _mm512_storeu_si512(places + runs, _mm512_maskz_compress_epi32(closes, targets));
+                runs += __builtin_popcount(closes);
+            }
+            for (i64 i = 0; i < runs; ++i) places[i] = columns_[places[i]];
+            for (i64 i = 0; i < runs; i += 16) {
+                const __mmask16 live = first_lanes(runs - i);
+                const __m512i columns = _mm512_maskz_loadu_epi32(live, places + i);
+                const __m512i values = _mm512_sub_epi32(_mm512_maskz_loadu_epi32(live, sums + i + 1),
+                                                        _mm512_maskz_loadu_epi32(live, sums + i));
+                const __mmask16 kept = _mm512_test_epi32_mask(values, values) & _mm512_cmpge_epi32_mask(columns, zero);
+                const int count = __builtin_popcount(kept);
+                if constexpr (Write) {
+                    _mm512_mask_storeu_epi32(indices + end, first_lanes(count),
+                                             _mm512_maskz_compress_epi32(kept, columns));
+                    _mm512_mask_storeu_epi32(data + end, first_lanes(count), _mm512_maskz_compress_epi32(kept, values));
+                }
+                end += count;
+            }
+            sums[0] = sums[runs];
+        }
+        return end;
+    }
+#endif
+
+    Table table_;
+    const i64* rows_;
+    i64 row_count_;
+    const int32_t* columns_;
+    uint32_t character_;
+    int lanes_;
+};
+
+inline void fill_signed_rows(Job& job, Table table, const i64* rows, i64 row_count, const int32_t* columns,
+                             uint32_t character, int lanes, i64 capacity, i64* starts, int32_t* indices,
+                             int32_t* data) {
+    SignedRows(table, rows, row_count, columns, character, lanes).fill(job, capacity, starts, indices, data);
+}
+
+}  // namespace omf

@@ -1,0 +1,116 @@
+"""Linear algebra modulo primes, and kernels of sparse integer matrices."""
+
+include "common/job.pxi"
+
+cdef extern from "linear/krylov.hpp" namespace "omf" nogil:
+    const int kSequenceLanes, kBlockLanes
+    cdef cppclass ModularOperator:
+        ModularOperator(i64, const i64*, const i64*, const i64*, i64) except +
+    cdef struct KrylovTask:
+        const ModularOperator* matrix
+        const i64* weights
+        const i64* vectors
+        i64* polynomial
+        i64 degree
+        i64* images
+    void run_krylov_tasks(Job&, vector[KrylovTask]&, int) except +
+    void apply_operator(const ModularOperator&, const i64*, i64, i64, i64*)
+
+cdef extern from "linear/elimination.hpp" namespace "omf" nogil:
+    vector[i64] echelonize_residues(Job&, i64*, i64, i64, i64) except +
+cdef extern from "linear/integer_kernel.hpp" namespace "omf" nogil:
+    cdef cppclass SparseRows:
+        vector[i64] starts, indices, data
+    cdef cppclass IntegerKernel:
+        SparseRows basis, duals
+        void compute(Job&, i64, i64, const i64*, const i64*, const i64*, i64) except +
+
+SEQUENCE_LANES = kSequenceLanes
+BLOCK_LANES = kBlockLanes
+
+
+cdef class Operator:
+    """A sparse matrix in CSR form modulo a prime below 2^24, acting on column vectors."""
+    cdef ModularOperator* matrix
+    cdef readonly i64 rows, columns, modulus
+
+    def __cinit__(self, starts, indices, data, i64 columns, i64 modulus):
+        starts, indices, data = integers(starts), integers(indices), integers(data)
+        self.rows, self.columns, self.modulus = len(starts) - 1, columns, modulus
+        self.matrix = new ModularOperator(self.rows, start(starts), start(indices), start(data), modulus)
+
+    def __dealloc__(self):
+        del self.matrix
+
+    def apply(self, vectors):
+        vectors = integers(vectors).reshape(len(vectors), self.columns)
+        images = np.empty((len(vectors), self.rows), dtype=np.int64)
+        apply_operator(self.matrix[0], start(vectors), len(vectors), self.columns, start(images))
+        return images
+
+
+cdef run_tasks(vector[KrylovTask]& tasks, str label):
+    cdef int width = lanes()
+    cdef Running run = Running(label)
+    with run, nogil:
+        run_krylov_tasks(run.job[0], tasks, width)
+
+
+def minimal_polynomials(requests):
+    cdef vector[KrylovTask] tasks
+    cdef Operator operator
+    cdef const i64* diagonal
+    kept = []
+    for operator, weights, vectors, bound in requests:
+        arrays = [np.empty(bound + 1, dtype=np.int64), integers(vectors).reshape(operator.columns, 2 * kSequenceLanes)]
+        diagonal = NULL
+        if weights is not None:
+            arrays.append(integers(weights).reshape(operator.rows))
+            diagonal = start(arrays[2])
+        kept.append((arrays, operator))
+        tasks.push_back(KrylovTask(operator.matrix, diagonal, start(arrays[1]), start(arrays[0]), bound, NULL))
+    run_tasks(tasks, "minimal polynomials")
+    return [kept[i][0][0][:tasks[i].degree + 1] for i in range(len(kept))]
+
+
+def apply_polynomials(requests):
+    cdef vector[KrylovTask] tasks
+    cdef Operator operator
+    kept, results = [], []
+    for operator, polynomial, vectors in requests:
+        polynomial, vectors = integers(polynomial), integers(vectors).reshape(operator.columns, kBlockLanes)
+        images = np.empty((operator.rows, kBlockLanes), dtype=np.int64)
+        kept.append((operator, polynomial, vectors))
+        results.append(images)
+        tasks.push_back(KrylovTask(operator.matrix, NULL, start(vectors), start(polynomial), len(polynomial) - 1,
+                                   start(images)))
+    run_tasks(tasks, "eigenvectors")
+    return results
+
+
+def echelon(matrix, i64 modulus):
+    entries = integers(np.mod(matrix, modulus))
+    cdef i64* first = start(entries)
+    cdef i64 rows = entries.shape[0], columns = entries.shape[1]
+    cdef vector[i64] pivots
+    cdef Running run = Running("elimination")
+    with run, nogil:
+        pivots = echelonize_residues(run.job[0], first, rows, columns, modulus)
+    return entries[:pivots.size()], list(pivots)
+
+
+cdef csr_arrays(const SparseRows& rows):
+    return as_array(rows.starts), as_array(rows.indices), as_array(rows.data)
+
+
+def integer_kernel(starts, indices, data, i64 columns, i64 limit=2**63 - 1):
+    starts, indices, data = integers(starts), integers(indices), integers(data)
+    cdef IntegerKernel kernel
+    cdef i64 rows = len(starts) - 1
+    cdef const i64* row_starts = start(starts)
+    cdef const i64* places = start(indices)
+    cdef const i64* values = start(data)
+    cdef Running run = Running("new subspace")
+    with run, nogil:
+        kernel.compute(run.job[0], rows, columns, row_starts, places, values, limit)
+    return csr_arrays(kernel.basis), csr_arrays(kernel.duals)

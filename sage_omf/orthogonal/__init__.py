@@ -1,0 +1,1 @@
+"""Orthogonal modular forms: harmonics, functions on a genus and degeneracy maps."""

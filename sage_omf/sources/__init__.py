@@ -1,0 +1,1 @@
+"""The ways to get a space of newforms, and the choice between them."""

@@ -1,0 +1,1 @@
+"""Square levels over Q, by Manin symbols."""
