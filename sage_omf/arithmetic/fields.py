@@ -1,7 +1,4 @@
-"""Totally real fields, with Q as the field of degree one.
-
-Elements are PARI's polmods (rationals over Q), and ideals are Hermite forms in the integral basis.
-"""
+"""Totally real fields, with Q as the field of degree one."""
 
 from __future__ import annotations
 
@@ -12,60 +9,23 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from sage.libs.pari import pari
-from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 from sage.structure.proof.proof import get_flag
 
-from .pari_tools import Gen, fixed_seed, from_columns
+from .pari_tools import Gen, fixed_seed
 from .primes import Prime, find_primes_above
+from .ring_of_integers import RingOfIntegers
 
 
-class BaseField:
-    """The arithmetic of one totally real field. Get it from ``base_field``."""
+class BaseField(RingOfIntegers):
+    """One totally real field, with its primes and its class group. Get it from ``base_field``."""
 
     def __init__(self, field: Any) -> None:
-        self.sage = field
-        self.is_rational = field is QQ
-        self.degree = int(field.degree())
-        with fixed_seed():
-            self.nf = pari("y").nfinit() if self.is_rational else field.pari_nf()
-        self.polynomial = self.nf[0]
-        self.discriminant = int(self.nf[2])
-        self.unit_ideal = pari.matid(self.degree)
-        self.basis = [self.element(column) for column in self.unit_ideal]
-        self.traces = [int(self.nf.nfelttrace(omega)) for omega in self.basis]
+        super().__init__(field)
         self._primes: WeakValueDictionary[tuple[int, int], Prime] = WeakValueDictionary()
         self.primes_above = lru_cache(maxsize=4096)(self._primes_above)
         self._sorted_primes = lru_cache(maxsize=16)(self._sort_primes)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return base_field, (self.sage,)
-
-    def element(self, x: Gen) -> Gen:
-        """An element in any of PARI's forms, as one that takes part in arithmetic."""
-        x = self.nf.nfbasistoalg(x)
-        return x.lift().simplify() if self.degree == 1 else x
-
-    def coordinates(self, x: Gen) -> Gen:
-        return self.nf.nfalgtobasis(x)
-
-    def multiplication(self, x: Gen) -> Gen:
-        """The matrix of multiplication by x on columns of coordinates."""
-        return from_columns([self.coordinates(x * omega) for omega in self.basis])
-
-    def ideal(self, *generators: Gen) -> Gen:
-        """The ideal that these elements and ideals generate."""
-        total = self.nf.idealhnf(generators[0])
-        for generator in generators[1:]:
-            total = self.nf.idealadd(total, generator)
-        return total
-
-    def product(self, *factors: Gen) -> Gen:
-        total = self.unit_ideal
-        for factor in factors:
-            total = self.nf.idealmul(total, factor)
-        return total
 
     def factor(self, ideal: Gen) -> list[tuple[Prime, int]]:
         factors = self.nf.idealfactor(ideal)
@@ -122,31 +82,6 @@ class BaseField:
         if generator is None:
             generator = ideal.content()
         return generator, self.nf.idealdiv(ideal, generator)
-
-    @cached_property
-    def reduced_presentation(self) -> tuple[Gen, Gen]:
-        """The field's polynomial in the LMFDB, and its root here. Labels depend on both."""
-        reduced = self.polynomial.polredabs()
-        generator = self.polynomial.variable()
-        if reduced == self.polynomial:
-            return reduced, self.element(generator)
-        roots = self.nf.nfroots(reduced.subst(generator, pari("x")))
-        return reduced, max(roots, key=lambda root: list(root.lift().Vec(-self.degree)))
-
-    def from_sage(self, x: Any) -> Gen:
-        return self.element(pari(self.sage(x)))
-
-    def to_sage(self, x: Gen) -> Any:
-        return self.sage(QQ(self.element(x)) if self.degree == 1 else self.element(x))
-
-    def ideal_to_sage(self, ideal: Gen) -> Any:
-        """A Sage ideal, or over QQ its positive generator."""
-        if self.degree > 1:
-            return self.sage.ideal(ideal)
-        generator = QQ(ideal[0, 0])
-        if not self.is_rational:
-            return self.sage.ideal(generator)
-        return ZZ(generator) if generator in ZZ else generator
 
 
 _fields_in_use: WeakValueDictionary[Any, BaseField] = WeakValueDictionary()

@@ -43,8 +43,13 @@ class FactoredIdeal:
     def __hash__(self) -> int:
         return hash(self.norm)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return FactoredIdeal, (self.field, ()), {"exponents": self.exponents, "primes": self.primes}
+    @classmethod
+    def in_given_order(cls, field: BaseField, factors: Iterable[tuple[Prime, int]]) -> FactoredIdeal:
+        """For saved levels. Signs follow the order of their primes, which another Sage might choose differently."""
+        ideal = cls(field, ())
+        ideal.exponents = dict(factors)
+        ideal.primes = list(ideal.exponents)
+        return ideal
 
     def __repr__(self) -> str:
         if self.field.degree == 1:
@@ -161,6 +166,13 @@ def prime_ideal(field: BaseField, value: Any, name: str) -> Prime:
     if len(factors) != 1 or factors[0][1] != 1:
         raise ValueError(f"{name} must be a prime of {field.sage}, and {value} is not")
     return factors[0][0]
+
+
+def squarefree_primes(field: BaseField, character: Any) -> list[Prime]:
+    factors = integral_ideal(field, character, "the character")
+    if any(e > 1 for _, e in factors):
+        raise ValueError(f"the character must be squarefree, and {character} is not")
+    return factors.primes
 
 
 def prime_of_level(level: FactoredIdeal, value: Any, name: str) -> Prime:

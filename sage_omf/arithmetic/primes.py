@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sage.libs.pari import pari
 
 from .pari_tools import Gen, fixed_seed, from_columns, integers
-
-if TYPE_CHECKING:
-    from .fields import BaseField
+from .ring_of_integers import RingOfIntegers
 
 
 class Prime:
@@ -19,13 +17,10 @@ class Prime:
     Each prime exists once, so identity is equality.
     """
 
-    def __init__(self, field: BaseField, p: int, position: int, data: Gen) -> None:
+    def __init__(self, field: RingOfIntegers, p: int, position: int, data: Gen) -> None:
         self.field, self.p, self.position, self.pari = field, p, position, data
         self.degree = int(data[3])
         self.norm: int = p**self.degree
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _stored_prime, (self.field, self.p, self.position)
 
     def __repr__(self) -> str:
         return str(self.sage)
@@ -98,11 +93,7 @@ class Prime:
         return field.element(field.nf.idealaddtoone(field.nf.idealdiv(multiple, part), part)[0])
 
 
-def _stored_prime(field: BaseField, p: int, position: int) -> Prime:
-    return field.primes_above(p)[position]
-
-
-def find_primes_above(field: BaseField, p: int) -> list[Prime]:
+def find_primes_above(field: RingOfIntegers, p: int) -> list[Prime]:
     """Sorted by norm, ramification, and the digits of their p-adic factors of the polynomial."""
     with fixed_seed():
         found = list(field.nf.idealprimedec(p))

@@ -42,8 +42,8 @@ def _bound(options: Namespace, default: int) -> int:
 
 
 def _described(space: NewformSpace) -> tuple[records.Record, records.Record, str]:
-    series = records.series_record(space._field, space._weight.weights)
-    level = records.level_record(space._level)
+    series = records.series_record(space.shared.level.field, space.shared.weight.weights)
+    level = records.level_record(space.shared.level)
     return (series, level, printing.heading(series, str(records.polynomial_of(series["polynomial"], "w")), level))
 
 
@@ -65,8 +65,8 @@ def newforms(options: Namespace) -> int:
     bound, everything, texts = _bound(options, PRINTED_BOUND), [], []
     for space in _spaces(options):
         series, level, heading = _described(space)
-        primes = records.prime_records(space._field, bound)
-        forms = records.form_records(space._level, series["weight"], bound, options.rational, space.signs())
+        primes = records.prime_records(space.shared.level.field, bound)
+        forms = records.form_records(space.shared.level, series["weight"], bound, options.rational, space.signs())
         rows = [records.exported_row(series, level, primes, form) for form in forms]
         everything += rows
         texts.append(f"{heading}\n{printing.forms_text(series, primes, rows)}")
@@ -111,14 +111,14 @@ def _indices(options: Namespace, level: FactoredIdeal) -> list[FactoredIdeal]:
 def _matrix(options: Namespace, space: NewformSpace, index: FactoredIdeal) -> Any:
     if options.rational:
         return diagonal_matrix(QQ, [form.eigenvalue(index) for form in space.rational_newforms()])
-    if options.format == "mtx" and space._weight.is_trivial:
+    if options.format == "mtx" and space.shared.weight.is_trivial:
         return space.hecke_array(index)
     require_dense(space.dimension(), space.dimension(), 100)
     return space.hecke_matrix(index)
 
 
 def hecke(options: Namespace) -> int:
-    wanted = [(space, index) for space in _spaces(options) for index in _indices(options, space._level)]
+    wanted = [(space, index) for space in _spaces(options) for index in _indices(options, space.shared.level)]
     if options.format == "mtx":
         if len(wanted) != 1 or options.json:
             raise ValueError("a Matrix Market file holds one matrix; give one level and --index, without --json")

@@ -9,10 +9,14 @@ from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra, Quaterni
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.aliases import LatticeLike, Order
+from ..arithmetic.fields import base_field
 from ..lattices.ternary_lattice import TernaryLattice
 from .orders import ParityFactorization, PseudoBasisOrder, coordinates, good_basis
 
 CYCLIC_PAIRS = ((1, 2), (2, 0), (0, 1))
+# The attribute in which one of Sage's orders keeps ours. Saved files hold this name.
+PARITIZED = "_paritized"
 
 
 def paritized(order: Any) -> PseudoBasisOrder:
@@ -20,7 +24,7 @@ def paritized(order: Any) -> PseudoBasisOrder:
     if isinstance(order, PseudoBasisOrder):
         return order
     if isinstance(order, QuaternionOrder):
-        return getattr(order, "_paritized", None) or PseudoBasisOrder(order.basis())
+        return getattr(order, PARITIZED, None) or PseudoBasisOrder(order.basis())
     raise TypeError(f"expected an order in a quaternion algebra, not {order!r}")
 
 
@@ -29,7 +33,7 @@ def _for_users(order: PseudoBasisOrder) -> Any:
     if algebra.base_ring() is not QQ:
         return order
     result = algebra.quaternion_order([ideal * x for ideal, x in order.pseudo_basis()])
-    result._paritized = order
+    setattr(result, PARITIZED, order)
     return result
 
 
@@ -66,7 +70,7 @@ def _order_on(lattice: TernaryLattice, elements: list[Any]) -> PseudoBasisOrder:
     return PseudoBasisOrder(basis, [1, *(a[m] * a[n] / values for m, n in CYCLIC_PAIRS)], parity)
 
 
-def even_clifford_order(lattice: Any) -> Any:
+def even_clifford_order(lattice: LatticeLike) -> Order:
     """The even Clifford order of a lattice or form: Sage's order over QQ, else a ``PseudoBasisOrder``.
 
     Its basis is 1, e₂e₃, e₃e₁, e₁e₂, and it keeps the lattice's parity factorization.
@@ -83,7 +87,7 @@ def even_clifford_order(lattice: Any) -> Any:
     return _for_users(_order_on(lattice, [product(e[m], e[n]) for m, n in CYCLIC_PAIRS]))
 
 
-def exterior_form(order: Any, parity: Any = None) -> TernaryLattice:
+def exterior_form(order: Order, parity: ParityFactorization | None = None) -> TernaryLattice:
     """The canonical exterior form x∧y ↦ 1∧x∧y∧xy of a definite order, as a ``TernaryLattice``.
 
     It is twisted by the order's parity factorization, or by the ``ParityFactorization`` given.
@@ -99,7 +103,8 @@ def exterior_form(order: Any, parity: Any = None) -> TernaryLattice:
     own = paritized(order)
     twist, volume = own.parity_factorization() if parity is None else parity
     ideals, (one, *x) = zip(*own.pseudo_basis())
-    signs = (own._field.nf.nfeltsign(own._field.from_sage(c)) for c in own._algebra.invariants())
+    field = base_field(own.quaternion_algebra().base_ring())
+    signs = (field.nf.nfeltsign(field.from_sage(c)) for c in own.quaternion_algebra().invariants())
     if any(sign > 0 for places in signs for sign in places):
         raise ValueError("the algebra is indefinite, and only definite orders give definite lattices")
 
@@ -120,7 +125,7 @@ def cofactors(g: Any) -> Any:
     return g.det() * (~g).transpose()
 
 
-def type_set(order: Any) -> list[Any]:
+def type_set(order: Order) -> list[Order]:
     """One order from each isomorphism class in the genus of a definite order, in the same algebra.
 
     EXAMPLES::

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from ..arithmetic.fields import base_field
-from ..arithmetic.ideals import integral_ideal
-from ..lattices.ternary_lattice import TernaryLattice
+from ..arithmetic.aliases import FieldLike, IdealLike, Order
+from ..lattices.ternary_lattice import TernaryLattice, lattice_of
+from ..text.arguments import read_field, read_ideal
 from .construction import lattice_with_symbols, on_short_vectors
 from .functors import even_clifford_order
 from .ramification import eichler_symbols
 
 
-def lattice_of_level(field: Any, level: Any, ramified: Any = None, inert: Any = None) -> TernaryLattice:
+def lattice_of_level(
+    field: FieldLike,
+    level: IdealLike,
+    ramified: IdealLike | list[IdealLike] = None,
+    inert: IdealLike | list[IdealLike] = None,
+) -> TernaryLattice:
     """A definite lattice with cyclic discriminant equal to the level.
 
     ``ramified`` lists the primes where the quaternion algebra ramifies, and ``inert`` those where the
@@ -32,12 +35,17 @@ def lattice_of_level(field: Any, level: Any, ramified: Any = None, inert: Any = 
         ...
         ValueError: a ramified prime needs an odd exponent, and 3 has exponent 2
     """
-    ideal = integral_ideal(base_field(field), level, "the level")
+    ideal = read_ideal(read_field(field), level, "the level")
     lattice = lattice_with_symbols(ideal, eichler_symbols(ideal, ramified, inert))
-    return TernaryLattice._of(on_short_vectors(lattice))
+    return lattice_of(on_short_vectors(lattice))
 
 
-def order_of_level(field: Any, level: Any, ramified: Any = None, inert: Any = None) -> Any:
+def order_of_level(
+    field: FieldLike,
+    level: IdealLike,
+    ramified: IdealLike | list[IdealLike] = None,
+    inert: IdealLike | list[IdealLike] = None,
+) -> Order:
     """The even Clifford order of ``lattice_of_level`` with the same arguments.
 
     EXAMPLES::

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from sage.structure.sage_object import SageObject
 
+from ..arithmetic.aliases import FieldElement, Matrix, MatrixLike, Order, Quaternion
 from ..lattices.reading import read_matrix, sage_matrix
 from ..lattices.ternary_lattice import TernaryLattice
 from .functors import cofactors, even_clifford_order, paritized
-from .orders import coordinates, element_latex, good_basis
+from .orders import coordinates, element_latex, good_basis, holds
 
 
 def _elements(order: Any) -> list[Any]:
@@ -30,14 +32,16 @@ class OrderIsomorphism(SageObject):
         (k, True)
     """
 
-    def __init__(self, domain: Any, codomain: Any, function: Any, parity: Any = None) -> None:
+    def __init__(
+        self, domain: Order, codomain: Order, function: Callable[[Quaternion], Quaternion], parity: FieldElement = None
+    ) -> None:
         self._domain, self._codomain = domain, codomain
         source, target = paritized(domain), paritized(codomain)
         basis = source.quaternion_algebra().basis()
         self._images = [target.quaternion_algebra()(function(x)) for x in basis]
         if self._images[0] != 1 or any(self(x * y) != self(x) * self(y) for x in basis for y in basis):
             raise ValueError("the function is not a homomorphism of algebras")
-        is_inside = all(target._holds(ideal, self(x)) for ideal, x in source.pseudo_basis())
+        is_inside = all(holds(target, ideal, self(x)) for ideal, x in source.pseudo_basis())
         if not is_inside or source.discriminant() != target.discriminant():
             raise ValueError("the function does not map the first order onto the second")
         self._parity = self._checked_parity(parity)
@@ -77,7 +81,7 @@ class OrderIsomorphism(SageObject):
     def _latex_(self) -> str:
         return r"i \mapsto {}, \quad j \mapsto {}".format(*map(element_latex, self._images[1:3]))
 
-    def domain(self) -> Any:
+    def domain(self) -> Order:
         """The first order.
 
         EXAMPLES::
@@ -87,7 +91,7 @@ class OrderIsomorphism(SageObject):
         """
         return self._domain
 
-    def codomain(self) -> Any:
+    def codomain(self) -> Order:
         """The second order.
 
         EXAMPLES::
@@ -97,7 +101,7 @@ class OrderIsomorphism(SageObject):
         """
         return self._codomain
 
-    def parity(self) -> Any:
+    def parity(self) -> FieldElement:
         """The scalar h. It tells apart the isometries g and -g, which act alike on the order.
 
         EXAMPLES::
@@ -108,7 +112,9 @@ class OrderIsomorphism(SageObject):
         return self._parity
 
 
-def even_clifford_map(isometry: Any, lattice: TernaryLattice, other: Any = None) -> OrderIsomorphism:
+def even_clifford_map(
+    isometry: MatrixLike, lattice: TernaryLattice, other: TernaryLattice | None = None
+) -> OrderIsomorphism:
     """The isomorphism of even Clifford orders from an isometry onto ``other``, or onto the lattice.
 
     EXAMPLES::
@@ -118,7 +124,7 @@ def even_clifford_map(isometry: Any, lattice: TernaryLattice, other: Any = None)
         True
     """
     other = lattice if other is None else other
-    g = sage_matrix(lattice._field, read_matrix(lattice._field, isometry, "the isometry"))
+    g = sage_matrix(lattice.pseudo.field, read_matrix(lattice.pseudo.field, isometry, "the isometry"))
     if g.transpose() * other.gram_matrix() * g != lattice.gram_matrix():
         raise ValueError("the matrix is not an isometry between the spaces of the two lattices")
     domain, codomain = even_clifford_order(lattice), even_clifford_order(other)
@@ -128,7 +134,7 @@ def even_clifford_map(isometry: Any, lattice: TernaryLattice, other: Any = None)
     return OrderIsomorphism(domain, codomain, lambda y: list((coordinates([y]) * linear)[0]), g.det())
 
 
-def exterior_map(isomorphism: OrderIsomorphism) -> Any:
+def exterior_map(isomorphism: OrderIsomorphism) -> Matrix:
     """The isometry between the exterior forms of the two orders.
 
     Where the parity factorizations do not correspond, it is only a similarity up to a twist.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from sage.matrix.constructor import matrix
@@ -10,6 +10,7 @@ from sage.misc.latex import latex
 from sage.modules.free_module_element import vector
 from sage.structure.sage_object import SageObject
 
+from ..arithmetic.aliases import Ideal, IdealLike, Quaternion, QuaternionAlgebra
 from ..arithmetic.fields import base_field
 from ..arithmetic.ideals import fractional_ideal
 from ..lattices.pseudo_lattice import pseudo_basis
@@ -66,7 +67,12 @@ class PseudoBasisOrder(SageObject):
         Fractional ideal (4)
     """
 
-    def __init__(self, generators: Any, ideals: Any = None, parity: Any = None) -> None:
+    def __init__(
+        self,
+        generators: Iterable[Quaternion],
+        ideals: Iterable[IdealLike] | None = None,
+        parity: ParityFactorization | None = None,
+    ) -> None:
         generators = list(generators)
         algebra = next((x.parent() for x in generators if hasattr(x, "reduced_norm")), None)
         if algebra is None:
@@ -94,7 +100,7 @@ class PseudoBasisOrder(SageObject):
         if self._ideals[0] != 1:
             raise ValueError("the module is not an order: its scalars are not the ring of integers")
         pairs = list(zip(self._ideals, self._elements))
-        if not all(self._holds(a * b, x * y) for a, x in pairs for b, y in pairs):
+        if not all(holds(self, a * b, x * y) for a, x in pairs for b, y in pairs):
             raise ValueError("the module is not an order: it is not closed under multiplication")
 
     def _default_parity(self) -> ParityFactorization:
@@ -102,21 +108,15 @@ class PseudoBasisOrder(SageObject):
         signs = set(field.nf.nfeltsign(field.from_sage(volume)))
         return ParityFactorization(self._ideals[0], volume * int(signs.pop()) if len(signs) == 1 else volume**0)
 
-    def _holds(self, ideal: Any, x: Any) -> bool:
-        """Whether ideal·x lies in the order."""
-        entries = coordinates(self._elements).solve_left(vector(x.coefficient_tuple()))
-        quotients = (ideal * c / own for c, own in zip(entries, self._ideals) if c)
-        return all(quotient.is_integral() for quotient in quotients)
-
     def __contains__(self, x: Any) -> bool:
-        return not isinstance(x, str) and x in self._algebra and self._holds(self._ideals[0], self._algebra(x))
+        return not isinstance(x, str) and x in self._algebra and holds(self, self._ideals[0], self._algebra(x))
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, PseudoBasisOrder)
             and self._algebra == other._algebra
             and self.discriminant() == other.discriminant()
-            and all(self._holds(*pair) for pair in other.pseudo_basis())
+            and all(holds(self, *pair) for pair in other.pseudo_basis())
         )
 
     def __hash__(self) -> int:
@@ -128,7 +128,7 @@ class PseudoBasisOrder(SageObject):
     def _latex_(self) -> str:
         return r" \oplus ".join(rf"{latex(a)} {element_latex(x)}" for a, x in self.pseudo_basis())
 
-    def quaternion_algebra(self) -> Any:
+    def quaternion_algebra(self) -> QuaternionAlgebra:
         """The algebra.
 
         EXAMPLES::
@@ -138,7 +138,7 @@ class PseudoBasisOrder(SageObject):
         """
         return self._algebra
 
-    def pseudo_basis(self) -> list[tuple[Any, Any]]:
+    def pseudo_basis(self) -> list[tuple[Ideal, Quaternion]]:
         """The pairs (ideal, element), with elements 1, i, j, k that multiply as in the paper.
 
         EXAMPLES::
@@ -149,7 +149,7 @@ class PseudoBasisOrder(SageObject):
         """
         return list(zip(self._ideals, self._elements))
 
-    def discriminant(self) -> Any:
+    def discriminant(self) -> Ideal:
         """The reduced discriminant.
 
         EXAMPLES::
@@ -172,3 +172,10 @@ class PseudoBasisOrder(SageObject):
             True
         """
         return self._parity
+
+
+def holds(order: PseudoBasisOrder, ideal: Ideal, x: Quaternion) -> bool:
+    """Whether ideal·x lies in the order."""
+    ideals, elements = zip(*order.pseudo_basis())
+    entries = coordinates(elements).solve_left(vector(x.coefficient_tuple()))
+    return all((ideal * c / own).is_integral() for c, own in zip(entries, ideals) if c)

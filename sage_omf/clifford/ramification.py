@@ -12,12 +12,13 @@ def is_outside_the_method(level: FactoredIdeal) -> bool:
     return level.field.degree % 2 == 1 and all(e % 2 == 0 for _, e in level)
 
 
-def require_inside_the_method(level: FactoredIdeal) -> None:
-    if is_outside_the_method(level):
-        raise NotImplementedError(
-            f"the level {level} is a square and the field has odd degree, so no definite "
-            "quaternion algebra is ramified only at primes with odd exponent in the level"
-        )
+def obstacle_to_a_lattice(level: FactoredIdeal) -> str | None:
+    if not is_outside_the_method(level):
+        return None
+    return (
+        f"the level {level} is a square and the field has odd degree, so no definite "
+        "quaternion algebra is ramified only at primes with odd exponent in the level"
+    )
 
 
 def _chosen_primes(level: FactoredIdeal, choice: Any, name: str) -> set[Prime]:
@@ -29,7 +30,8 @@ def _chosen_primes(level: FactoredIdeal, choice: Any, name: str) -> set[Prime]:
 
 def eichler_symbols(level: FactoredIdeal, ramified: Any = None, inert: Any = None) -> dict[Prime, int]:
     """-1 where the order is residually inert and 1 where it is split; by default the fewest oldforms."""
-    require_inside_the_method(level)
+    if obstacle := obstacle_to_a_lattice(level):
+        raise NotImplementedError(obstacle)
     odd = {prime for prime, e in level if e % 2}
     inert = set(level.primes) - odd if inert is None else _chosen_primes(level, inert, "inert")
     if ramified is not None:

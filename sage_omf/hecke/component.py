@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from sage.matrix.special import identity_matrix
+from sage.rings.rational_field import QQ
 from scipy.sparse import csr_array, identity
 
+from ..arithmetic.digests import digest
 from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.primes import Prime
 from ..linalg.charpoly import rational_charpoly
-from ..linalg.sparse import SparseMatrix, checked_product, largest
-from ..linalg.subspaces import Subspace, left_kernel
-from ..orthogonal.ambient import Operators
+from ..linalg.orbits import Orbit
+from ..linalg.sparse import SparseMatrix, checked_product, from_array, largest
+from ..linalg.subspaces import Subspace, left_kernel, row_span
+from .operators import Operators
 from .relations import hecke_product
 
 
@@ -39,6 +43,8 @@ class Component:
     ) -> None:
         self.forms, self.level, self.signs, self.is_new = forms, level, signs, is_new
         self.weight, self.excluded = forms.weight, excluded
+        # Whether it holds all newforms with its signs.
+        self.is_whole = is_new and subspace is None
         if subspace is not None:
             self.subspace = subspace
 
@@ -58,6 +64,22 @@ class Component:
 
     def within(self, subspace: Subspace) -> Component:
         return Component(self.forms, self.level, self.signs, self.is_new, subspace=subspace)
+
+    @cached_property
+    def identity(self) -> str:
+        """Of the basis, among the components of one level and weight."""
+        return digest(self.forms.identity, self.subspace.basis)
+
+    def span_of(self, orbit: Orbit, all_orbits: Callable[[], Sequence[Orbit]]) -> Component:
+        """The simple submodule of one orbit. Without a Gram matrix, it is what the other orbits' columns kill."""
+        if orbit.degree == self.subspace.dimension:
+            return self
+        if (inverse_gram := self.forms.inverse_gram) is not None:
+            rows = from_array(inverse_gram.times(orbit.vector).T)
+        else:
+            others = np.hstack([other.vector for other in all_orbits() if other is not orbit])
+            rows = from_array(others).change_ring(QQ).left_kernel().basis_matrix()
+        return self.within(row_span(rows, integral=self.weight.is_trivial))
 
     def eigenvalue_at_level(self, prime: Prime) -> int:
         if not self.is_new:

@@ -9,8 +9,8 @@ from sage.misc.latex import latex
 from sage.structure.element import ModuleElement
 from sage.structure.richcmp import richcmp
 
-# Saved files and programs look for it here.
-from .linear_maps import LinearMap  # noqa: F401
+from ..arithmetic.aliases import FieldElement, Vector
+from .coordinates import SumOfComponents, ambient_rows
 
 
 class HeckeModuleElement(ModuleElement):
@@ -23,12 +23,12 @@ class HeckeModuleElement(ModuleElement):
         (2, -1)
     """
 
-    def __init__(self, parent: Any, coordinates: Any) -> None:
+    def __init__(self, parent: SumOfComponents, coordinates: Vector) -> None:
         self._coordinates = coordinates.__copy__()
         self._coordinates.set_immutable()
         ModuleElement.__init__(self, parent)
 
-    def element(self) -> Any:
+    def element(self) -> Vector:
         """The coordinates.
 
         EXAMPLES::
@@ -38,7 +38,7 @@ class HeckeModuleElement(ModuleElement):
         """
         return self._coordinates
 
-    def monomial_coefficients(self, copy: bool = True) -> dict[int, Any]:
+    def monomial_coefficients(self, copy: bool = True) -> dict[int, FieldElement]:
         """The non-zero coordinates by their index.
 
         EXAMPLES::
@@ -48,7 +48,7 @@ class HeckeModuleElement(ModuleElement):
         """
         return dict(self._coordinates.dict())
 
-    def coefficient(self, i: int) -> Any:
+    def coefficient(self, i: int) -> FieldElement:
         """The i-th coordinate.
 
         EXAMPLES::
@@ -64,9 +64,6 @@ class HeckeModuleElement(ModuleElement):
     def _vector_(self, ring: Any = None) -> Any:
         return self._coordinates if ring is None else self._coordinates.change_ring(ring)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self.parent(), (self._coordinates,)
-
     def _repr_(self) -> str:
         return repr(self._coordinates)
 
@@ -75,20 +72,19 @@ class HeckeModuleElement(ModuleElement):
 
     def __hash__(self) -> int:
         # Equal elements of a module and a submodule have different coordinates.
-        rows = self.parent()._ambient_rows(self._coordinates)
-        return hash(tuple((key, tuple(row)) for key, row in rows.items() if any(row)))
+        return hash(frozenset(tuple(row) for row in ambient_rows(self.parent(), self._coordinates) if any(row)))
 
     def __bool__(self) -> bool:
         return bool(self._coordinates)
 
-    def _richcmp_(self, other: Any, op: int) -> Any:
-        return richcmp(self._coordinates, other._coordinates, op)
+    def _richcmp_(self, other: HeckeModuleElement, op: int) -> Any:
+        return richcmp(self._coordinates, other.element(), op)
 
-    def _like(self, coordinates: Any) -> Any:
+    def _like(self, coordinates: Vector) -> HeckeModuleElement:
         return type(self)(self.parent(), coordinates)
 
-    def _add_(self, other: Any) -> Any:
-        return self._like(self._coordinates + other._coordinates)
+    def _add_(self, other: HeckeModuleElement) -> Any:
+        return self._like(self._coordinates + other.element())
 
     def _neg_(self) -> Any:
         return self._like(-self._coordinates)

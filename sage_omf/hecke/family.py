@@ -9,7 +9,6 @@ from functools import cached_property
 from ..arithmetic.pari_tools import Array
 from ..arithmetic.primes import Prime
 from ..linalg.sparse import SparseMatrix
-from ..orthogonal.ambient import AmbientForms, ScalarForms
 from .component import Component
 
 
@@ -19,7 +18,7 @@ class HeckeFamily:
     def __init__(self, component: Component) -> None:
         self._component, self._forms = component, component.forms
         self.size = self._forms.size
-        self.diagonal = self._forms.orders if isinstance(self._forms, ScalarForms) else None
+        self.diagonal = self._forms.diagonal
         level = component.level
         self._supply = (prime for prime in level.field.primes() if prime not in level.exponents)
         self._primes: list[Prime] = []
@@ -38,7 +37,7 @@ class HeckeFamily:
     def conditions(self) -> list[SparseMatrix]:
         if not self._component.excluded:
             return []
-        assert isinstance(self._forms, AmbientForms)
+        assert self._forms.inverse_gram is not None
         return [self._forms.inverse_gram, self._component.obstruction.transpose()]
 
     def operator(self, index: int) -> SparseMatrix:
@@ -56,5 +55,5 @@ class HeckeFamily:
     def wanted_vector(self, coordinates: Array) -> Array:
         if not self._component.excluded:
             return coordinates
-        assert isinstance(self._forms, AmbientForms)
+        assert self._forms.gram is not None
         return self._forms.gram.times(self._component.subspace.basis.transpose().times(coordinates))

@@ -32,8 +32,8 @@ class HeckeField:
         self.degree = int(polynomial.degree())
 
     @cached_property
-    def _presentation(self) -> tuple[Any, Any]:
-        """The polynomial of the Sage field, and α in terms of its root."""
+    def presentation(self) -> tuple[Any, Any]:
+        """The polynomial of the Sage field, and α in terms of its root. Saved forms keep it, as it depends on PARI."""
         if self.degree > LARGEST_POLISHED:
             return self._polynomial, RATIONAL_POLYNOMIALS.gen()
         with fixed_seed():
@@ -45,7 +45,7 @@ class HeckeField:
 
     @cached_property
     def sage(self) -> Any:
-        return QQ if self.degree == 1 else NumberField(self._presentation[0], "a", check=False)
+        return QQ if self.degree == 1 else NumberField(self.presentation[0], "a", check=False)
 
     @cached_property
     def _inverse(self) -> Any:
@@ -58,7 +58,7 @@ class HeckeField:
             return polynomial[0]
         if self.degree > LARGEST_POLISHED:
             return self.sage(polynomial)
-        return self.sage(polynomial(self.sage(self._presentation[1])))
+        return self.sage(polynomial(self.sage(self.presentation[1])))
 
     def short_form(self, values: Sequence[Compact]) -> tuple[Any, list[Any], Any]:
         """The field's polynomial, then polynomials in its root and one that divides them all."""
@@ -66,7 +66,7 @@ class HeckeField:
             numerators = [RATIONAL_POLYNOMIALS(list(c)) / denominator for c, denominator in values]
             return self._polynomial, numerators, self._divisor
         elements = [RATIONAL_POLYNOMIALS(self.element(value).list()) for value in values]
-        return self._presentation[0], elements, RATIONAL_POLYNOMIALS.one()
+        return self.presentation[0], elements, RATIONAL_POLYNOMIALS.one()
 
     def residue(self, value: Compact, q: int) -> Gen:
         """Modulo a prime, as a polmod. Raises ZeroDivisionError for the few primes where that fails."""
@@ -83,7 +83,3 @@ class HeckeField:
     @cached_property
     def _inverses(self) -> dict[int, Gen]:
         return {}
-
-    def __getstate__(self) -> dict[str, Any]:
-        # The presentation is kept, so that another version of PARI cannot change the field.
-        return {key: value for key, value in self.__dict__.items() if key != "_inverses"}

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from sage.misc.latex import latex
 from sage.structure.element import RingElement
 from sage.structure.sage_object import SageObject
+
+from ..arithmetic.aliases import Factorization, FieldElement, Matrix, Polynomial, VectorLike
+from ..arithmetic.ideals import FactoredIdeal
+from .coordinates import DifferentBases, SumOfComponents, change_of_basis, have_one_basis
+from .elements import HeckeModuleElement
 
 
 class LinearMap(SageObject):
@@ -21,13 +27,23 @@ class LinearMap(SageObject):
         (True, True)
     """
 
-    def __init__(self, domain: Any, codomain: Any, name: str, matrix: Any = None, index: Any = None) -> None:
-        self._domain, self._codomain, self._name = domain, codomain, name
-        self._matrix, self._index = matrix, index
+    name: str
+    index: FactoredIdeal | None
+
+    def __init__(
+        self,
+        domain: SumOfComponents,
+        codomain: SumOfComponents,
+        name: str,
+        matrix: Matrix = None,
+        index: FactoredIdeal | None = None,
+    ) -> None:
+        self._domain, self._codomain, self.name = domain, codomain, name
+        self._matrix, self.index = matrix, index
         if matrix is not None:
             matrix.set_immutable()
 
-    def domain(self) -> Any:
+    def domain(self) -> SumOfComponents:
         """The module that the map starts from.
 
         EXAMPLES::
@@ -37,7 +53,7 @@ class LinearMap(SageObject):
         """
         return self._domain
 
-    def codomain(self) -> Any:
+    def codomain(self) -> SumOfComponents:
         """The module that the map goes to.
 
         EXAMPLES::
@@ -47,7 +63,7 @@ class LinearMap(SageObject):
         """
         return self._codomain
 
-    def matrix(self) -> Any:
+    def matrix(self) -> Matrix:
         """The immutable matrix, whose rows are the images of the basis.
 
         EXAMPLES::
@@ -55,12 +71,12 @@ class LinearMap(SageObject):
             >>> NewformSpace(QQ, 11).T(2).matrix()
             [-2]
         """
-        return self._domain.hecke_matrix(self._index) if self._matrix is None else self._matrix
+        return self._domain.hecke_matrix(self.index) if self._matrix is None else self._matrix
 
     def _matrix_(self, ring: Any = None) -> Any:
         return self.matrix() if ring is None else self.matrix().change_ring(ring)
 
-    def charpoly(self, var: str = "x") -> Any:
+    def charpoly(self, var: str = "x") -> Polynomial:
         """The characteristic polynomial.
 
         EXAMPLES::
@@ -68,11 +84,11 @@ class LinearMap(SageObject):
             >>> NewformSpace(QQ, 37).atkin_lehner_operator(37).charpoly()
             x^2 - 1
         """
-        if self._index is None:
+        if self.index is None:
             return self.matrix().charpoly(var)
-        return self._domain.hecke_polynomial(self._index, var)
+        return self._domain.hecke_polynomial(self.index, var)
 
-    def minpoly(self, var: str = "x") -> Any:
+    def minpoly(self, var: str = "x") -> Polynomial:
         """The minimal polynomial.
 
         EXAMPLES::
@@ -82,7 +98,7 @@ class LinearMap(SageObject):
         """
         return self.matrix().minpoly(var)
 
-    def det(self) -> Any:
+    def det(self) -> FieldElement:
         """The determinant.
 
         EXAMPLES::
@@ -92,7 +108,7 @@ class LinearMap(SageObject):
         """
         return self.matrix().det()
 
-    def fcp(self, var: str = "x") -> Any:
+    def fcp(self, var: str = "x") -> Factorization:
         """The factored characteristic polynomial.
 
         EXAMPLES::
@@ -102,7 +118,7 @@ class LinearMap(SageObject):
         """
         return self.charpoly(var).factor()
 
-    def trace(self) -> Any:
+    def trace(self) -> FieldElement:
         """The trace.
 
         EXAMPLES::
@@ -112,7 +128,7 @@ class LinearMap(SageObject):
         """
         return self.matrix().trace()
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: VectorLike) -> HeckeModuleElement:
         return self._codomain(self._domain(x).element() * self.matrix())
 
     def _with(self, matrix: Any) -> LinearMap:
@@ -121,9 +137,9 @@ class LinearMap(SageObject):
     def _operand(self, other: Any) -> Any:
         if not isinstance(other, LinearMap):
             return self._scalar(other)
-        if (self._domain, self._codomain) != (other._domain, other._codomain):
+        if (self._domain, self._codomain) != (other.domain(), other.codomain()):
             raise TypeError("the maps are between different modules")
-        return other.matrix()
+        return _matrix_between(other, self._domain, self._codomain)
 
     def _scalar(self, other: Any) -> Any:
         if hasattr(other, "element"):
@@ -147,9 +163,14 @@ class LinearMap(SageObject):
     def __mul__(self, other: Any) -> LinearMap:
         if not isinstance(other, LinearMap):
             return self._with(self.matrix() * self._scalar(other))
-        if other._codomain != self._domain:
+        if other.codomain() != self._domain:
             raise TypeError("the second map must end where the first one starts")
-        return LinearMap(other._domain, self._codomain, "Linear map", other.matrix() * self.matrix())
+        return LinearMap(
+            other.domain(),
+            self._codomain,
+            "Linear map",
+            _matrix_between(other, other.domain(), self._domain) * self.matrix(),
+        )
 
     def __rmul__(self, scalar: Any) -> LinearMap:
         return self * scalar
@@ -166,19 +187,29 @@ class LinearMap(SageObject):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, (int, RingElement)):
             return bool(self.matrix() == other)
-        return (
-            isinstance(other, LinearMap)
-            and (self._domain, self._codomain) == (other._domain, other._codomain)
-            and self.matrix() == other.matrix()
-        )
+        if isinstance(other, LinearMap) and (self._domain, self._codomain) == (other.domain(), other.codomain()):
+            for first, second in ((self, other), (other, self)):
+                with suppress(DifferentBases):
+                    return bool(first.matrix() == _matrix_between(second, first.domain(), first.codomain()))
+        return False
 
     def __hash__(self) -> int:
         return hash((self._domain, self._codomain))
 
     def _repr_(self) -> str:
         if self._domain == self._codomain:
-            return f"{self._name} on {self._domain}"
-        return f"{self._name} from {self._domain} to {self._codomain}"
+            return f"{self.name} on {self._domain}"
+        return f"{self.name} from {self._domain} to {self._codomain}"
 
     def _latex_(self) -> str:
-        return str(latex(self.matrix())) if self._index is None else f"T_{{{latex(self._index.sage)}}}"
+        return str(latex(self.matrix())) if self.index is None else f"T_{{{latex(self.index.sage)}}}"
+
+
+def _matrix_between(linear: LinearMap, domain: SumOfComponents, codomain: SumOfComponents) -> Matrix:
+    """On the bases of modules that are equal to the map's own."""
+    source, target = linear.domain(), linear.codomain()
+    if have_one_basis(source, domain) and have_one_basis(target, codomain):
+        return linear.matrix()
+    if linear.index is not None and have_one_basis(domain, codomain):
+        return domain.hecke_matrix(linear.index)
+    return change_of_basis(source, domain) * linear.matrix() * change_of_basis(codomain, target)

@@ -8,34 +8,32 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
 
-import numpy as np
 from sage.categories.hecke_modules import HeckeModules
-from sage.matrix.constructor import matrix
 from sage.matrix.special import diagonal_matrix
 from sage.modules.free_module import VectorSpace
-from sage.modules.free_module_element import vector
 from sage.rings.infinity import infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
 from sage.structure.parent import Parent
 
+from ..arithmetic.aliases import Field, Ideal, IdealLike, Integer, Matrix, Polynomial, SparseArray, Weights
 from ..arithmetic.caches import remembered
-from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes, integral_ideal
+from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes
 from ..arithmetic.limits import LARGEST_DENSE, SPARSE_BYTES, require_dense, require_memory, require_small_norm
 from ..linalg.blocks import block_array, block_matrix
 from ..linalg.sparse import SparseMatrix
-from ..orthogonal.harmonics import Weight
-from .component import Component
+from ..text.arguments import read_ideal
+from .coordinates import DifferentBases, SumOfComponents, change_of_basis, coordinates_in, lies_in
 from .eigenform import Eigenform
 from .elements import HeckeModuleElement
 from .linear_maps import LinearMap
+from .weight import Weight
 
 CACHED_MATRICES = 16
 ARRAY_BYTES = 8  # for each non-zero entry
 
 
-class HeckeModule(Parent):
+class HeckeModule(SumOfComponents):
     """What all spaces of this package share. Matrices act on row vectors, on one fixed basis.
 
     EXAMPLES::
@@ -54,13 +52,12 @@ class HeckeModule(Parent):
         Parent.__init__(self, base=ring, category=HeckeModules(ring))
 
     @property
-    @abstractmethod
-    def _components(self) -> Sequence[Component]:
-        """The module is their direct sum, with their bases one after the other."""
+    def ambient_key(self) -> object:
+        return self._key()[0]
 
     @abstractmethod
     def _key(self) -> tuple[Any, ...]:
-        """Modules of one class are equal when these are."""
+        """Modules are equal when these are. The first member stands for the ambient module."""
 
     def __eq__(self, other: Any) -> bool:
         return isinstance(other, HeckeModule) and self._key() == other._key()
@@ -71,7 +68,7 @@ class HeckeModule(Parent):
     def __hash__(self) -> int:
         return hash((self._level, self._weight.weights))
 
-    def base_field(self) -> Any:
+    def base_field(self) -> Field:
         """The totally real field.
 
         EXAMPLES::
@@ -81,7 +78,7 @@ class HeckeModule(Parent):
         """
         return self._field.sage
 
-    def level(self) -> Any:
+    def level(self) -> Ideal:
         """An integer over QQ, and an ideal otherwise.
 
         EXAMPLES::
@@ -91,7 +88,7 @@ class HeckeModule(Parent):
         """
         return self._level.sage
 
-    def weight(self) -> Any:
+    def weight(self) -> Weights:
         """An integer over QQ, and otherwise a tuple in the order of the real embeddings.
 
         EXAMPLES::
@@ -101,7 +98,7 @@ class HeckeModule(Parent):
         """
         return self._weight.for_users()
 
-    def dimension(self) -> Any:
+    def dimension(self) -> Integer:
         """The dimension over the base ring.
 
         EXAMPLES::
@@ -109,11 +106,11 @@ class HeckeModule(Parent):
             >>> NewformSpace(QQ, 389).dimension()
             32
         """
-        return ZZ(sum(component.dimension for component in self._components))
+        return ZZ(sum(component.dimension for component in self.components))
 
     rank = ngens = dimension
 
-    def cardinality(self) -> Any:
+    def cardinality(self) -> Integer:
         """Infinite, but for the zero space.
 
         EXAMPLES::
@@ -139,7 +136,7 @@ class HeckeModule(Parent):
     @property
     def _least_dimensions(self) -> Sequence[int]:
         """Of the components, for refusing work. A subclass may know them roughly without computing them."""
-        return [component.dimension for component in self._components]
+        return [component.dimension for component in self.components]
 
     def _require_room(self, index: FactoredIdeal, bytes_each: int, advice: str = "") -> None:
         """For the non-zero entries of T_n. Small spaces are left to the exact checks, which then come soon."""
@@ -154,9 +151,9 @@ class HeckeModule(Parent):
         require_memory(bytes_each * entries, f"an operator with more than {entries:.2g} non-zero entries", advice)
 
     def _index(self, n: Any) -> FactoredIdeal:
-        return integral_ideal(self._field, n, "the index of a Hecke operator")
+        return read_ideal(self._field, n, "the index of a Hecke operator")
 
-    def hecke_matrix(self, n: Any, sparse: bool | None = None) -> Any:
+    def hecke_matrix(self, n: IdealLike, sparse: bool | None = None) -> Matrix:
         """The immutable matrix of T_n, for an integer, element or ideal n.
 
         By default it is a sparse matrix when the dimension is above 1000.
@@ -187,12 +184,12 @@ class HeckeModule(Parent):
             # Sage is slow to multiply and to assemble sparse matrices, so convert once, at the end.
             with suppress(OverflowError):
                 return [SparseMatrix.from_scipy(self._array(index)).to_sage(sparse=True)]
-        return [component.matrix(index, sparse) for component in self._components]
+        return [component.matrix(index, sparse) for component in self.components]
 
     def _array(self, index: FactoredIdeal) -> Any:
-        return block_array([component.array(index) for component in self._components])
+        return block_array([component.array(index) for component in self.components])
 
-    def hecke_array(self, n: Any) -> Any:
+    def hecke_array(self, n: IdealLike) -> SparseArray:
         """In weight 2, the matrix of T_n as a new ``scipy.sparse.csr_array``.
 
         Its integers have 32 bits if they fit, and 64 otherwise. scipy does not check its own products
@@ -209,7 +206,7 @@ class HeckeModule(Parent):
         self._require_room(index, ARRAY_BYTES)
         return self._array(index)
 
-    def hecke_polynomial(self, n: Any, var: str = "x") -> Any:
+    def hecke_polynomial(self, n: IdealLike, var: str = "x") -> Polynomial:
         """The characteristic polynomial of T_n.
 
         EXAMPLES::
@@ -221,9 +218,9 @@ class HeckeModule(Parent):
         for size in self._least_dimensions:
             require_dense(size, size, 64)
         self._require_room(index, ARRAY_BYTES)
-        return math.prod((component.charpoly(index, ring) for component in self._components), start=ring.one())
+        return math.prod((component.charpoly(index, ring) for component in self.components), start=ring.one())
 
-    def T(self, n: Any) -> LinearMap:
+    def T(self, n: IdealLike) -> LinearMap:
         """The Hecke operator T_n.
 
         EXAMPLES::
@@ -237,7 +234,7 @@ class HeckeModule(Parent):
 
     hecke_operator = T
 
-    def atkin_lehner_operator(self, p: Any = None) -> LinearMap:
+    def atkin_lehner_operator(self, p: IdealLike = None) -> LinearMap:
         """The classical Atkin-Lehner involution at a prime of the level, or the product of all.
 
         EXAMPLES::
@@ -246,19 +243,21 @@ class HeckeModule(Parent):
             [ 1  0]
             [ 0 -1]
         """
-        primes = atkin_lehner_primes(self._level, p)
-        if any(q not in component.signs for q in primes for component in self._components):
+        primes = atkin_lehner_primes(
+            self._level, None if p is None else read_ideal(self._field, p, "the index of an Atkin-Lehner operator")
+        )
+        if any(q not in component.signs for q in primes for component in self.components):
             raise ValueError("Atkin-Lehner operators need a lattice with cyclic discriminant")
         entries = [
             sign
-            for component in self._components
+            for component in self.components
             for sign in [math.prod(component.signs[q] for q in primes)] * component.dimension
         ]
         sparse = self._is_large()
         name = "Atkin-Lehner operator W_" + "*".join(map(str, primes) if primes else "1")
         return LinearMap(self, self, name, diagonal_matrix(self.base_ring(), len(entries), entries, sparse=sparse))
 
-    def free_module(self) -> Any:
+    def free_module(self) -> VectorSpace:
         """The vector space of coordinates.
 
         EXAMPLES::
@@ -327,7 +326,7 @@ class HeckeModule(Parent):
 
     def _element_constructor_(self, x: Any) -> HeckeModuleElement:
         if isinstance(x, HeckeModuleElement):
-            return self.element_class(self, self._coordinates_of(x))
+            return self.element_class(self, coordinates_in(self, x.parent(), x.element()))
         if isinstance(x, Eigenform):
             raise TypeError("an eigenform has its own field of coefficients; decomposition() gives its span")
         if isinstance(x, str) or (isinstance(x, (list, tuple)) and any(isinstance(c, str) for c in x)):
@@ -335,36 +334,11 @@ class HeckeModule(Parent):
         return self.element_class(self, self.free_module()(x))
 
     def _coerce_map_from_(self, other: Any) -> bool:
-        return isinstance(other, HeckeModule) and other.is_submodule(self)
+        with suppress(DifferentBases):
+            return isinstance(other, HeckeModule) and other.is_submodule(self)
+        return False
 
-    def _ambient_rows(self, coordinates: Any) -> dict[Any, Any]:
-        """For each ambient space, the rational row vector of an element."""
-        rows, start = {}, 0
-        for component in self._components:
-            own = self._weight.coefficients.to_blocks(coordinates[start : start + component.dimension])
-            rows[_ambient_key(component)] = _combination(own, component.subspace.basis)
-            start += component.dimension
-        return rows
-
-    def _shares_ambient_with(self, other: HeckeModule) -> bool:
-        return self._key()[0] == other._key()[0]
-
-    def _coordinates_of(self, x: HeckeModuleElement) -> Any:
-        if x.parent() == self:
-            return x.element()
-        if not self._shares_ambient_with(x.parent()):
-            raise TypeError(f"{x.parent()} and {self} lie in different spaces")
-        rows, blocks = x.parent()._ambient_rows(x.element()), []
-        for component in self._components:
-            row = rows.get(_ambient_key(component), [0] * component.forms.size)
-            blocks += _combination(row, component.subspace.duals.transpose())
-        coordinates = self._weight.coefficients.from_blocks(matrix(QQ, 1, len(blocks), blocks))[0]
-        found = self._ambient_rows(coordinates)
-        if any(row != found[key] if key in found else any(row) for key, row in rows.items()):
-            raise ValueError(f"the element does not lie in {self}")
-        return coordinates
-
-    def is_submodule(self, other: Any) -> bool:
+    def is_submodule(self, other: object) -> bool:
         """Whether this module lies in the other, as ``<=`` also tells.
 
         EXAMPLES::
@@ -373,14 +347,7 @@ class HeckeModule(Parent):
             >>> NewformSpace(QQ, 37, signs={37: 1}).is_submodule(S), S.is_submodule(S.decomposition()[0])
             (True, False)
         """
-        if not (isinstance(other, HeckeModule) and self._shares_ambient_with(other)):
-            return False
-        try:
-            for i in range(0 if self == other else self.dimension()):
-                other._coordinates_of(self.gen(i))
-        except ValueError:
-            return False
-        return True
+        return isinstance(other, HeckeModule) and lies_in(self, other)
 
     def __le__(self, other: Any) -> Any:
         return self.is_submodule(other) if isinstance(other, HeckeModule) else NotImplemented
@@ -390,7 +357,7 @@ class HeckeModule(Parent):
             return NotImplemented
         return self.dimension() < other.dimension() and self.is_submodule(other)
 
-    def basis_matrix(self, ambient: HeckeModule | None = None) -> Any:
+    def basis_matrix(self, ambient: HeckeModule | None = None) -> Matrix:
         """The basis as rows, in the coordinates of ``ambient_module()`` or of another larger module.
 
         EXAMPLES::
@@ -399,23 +366,9 @@ class HeckeModule(Parent):
             [0 1]
         """
         larger = self.ambient_module() if ambient is None else ambient
-        rows = [larger._coordinates_of(x) for x in self.basis()]
-        return matrix(self.base_ring(), len(rows), larger.dimension(), rows)
+        require_dense(self.dimension(), larger.dimension())
+        return change_of_basis(larger, self)
 
     @abstractmethod
     def ambient_module(self) -> HeckeModule:
         """The largest module of this kind that holds this one."""
-
-
-def _ambient_key(component: Component) -> tuple[int, ...]:
-    return tuple(component.signs.values())
-
-
-def _combination(coefficients: Sequence[Any], rows: SparseMatrix) -> list[Any]:
-    """Σ coefficients[i]·rows[i], for rational coefficients."""
-    if len(coefficients) == 0:
-        return [ZZ(0)] * rows.columns
-    rational = vector(QQ, coefficients)
-    denominator = rational.denominator()
-    whole = np.array([int(c * denominator) for c in rational], dtype=object)
-    return [x / (denominator * rows.denominator) for x in rows.transpose().times(whole).tolist()]

@@ -9,6 +9,8 @@ from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.structure.sage_object import SageObject
 
+from ..arithmetic.aliases import Integer, Matrix, MatrixGroup
+
 
 class AutomorphismGroup(SageObject):
     """The matrices g with g^T·G·g = G that keep a lattice. Iteration gives all, the identity first.
@@ -20,7 +22,7 @@ class AutomorphismGroup(SageObject):
         (Group of 8 isometries over Rational Field, 8, True)
     """
 
-    def __init__(self, elements: Sequence[Any]) -> None:
+    def __init__(self, elements: Sequence[Matrix]) -> None:
         for element in elements:
             element.set_immutable()
         self._elements = tuple(elements)
@@ -46,7 +48,7 @@ class AutomorphismGroup(SageObject):
     def _latex_(self) -> str:
         return r"\left\langle " + ", ".join(latex(g) for g in self.gens()) + r" \right\rangle"
 
-    def order(self) -> Any:
+    def order(self) -> Integer:
         """The number of elements.
 
         EXAMPLES::
@@ -58,7 +60,7 @@ class AutomorphismGroup(SageObject):
 
     cardinality = order
 
-    def gens(self) -> tuple[Any, ...]:
+    def gens(self) -> tuple[Matrix, ...]:
         """A few elements that generate the group.
 
         EXAMPLES::
@@ -75,7 +77,7 @@ class AutomorphismGroup(SageObject):
                     reached.extend(x * g for g in generators if x * g not in reached)
         return tuple(generators)
 
-    def as_matrix_group(self) -> Any:
+    def as_matrix_group(self) -> MatrixGroup:
         """Sage's ``MatrixGroup``, which needs GAP.
 
         EXAMPLES::

@@ -11,8 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 from sage.libs.pari import pari
 
+from ..arithmetic.aliases import State
 from ..arithmetic.caches import remembered
 from ..arithmetic.class_groups import SquareClasses, narrow_classes
+from ..arithmetic.digests import digest
 from ..arithmetic.limits import require_memory, require_small_norm
 from ..arithmetic.pari_tools import Array, Gen, from_columns, integers
 from ..arithmetic.primes import Prime
@@ -59,20 +61,35 @@ class ClassSet:
         self.level, self.is_cyclic = self.lattice.level, self.lattice.is_cyclic
         self._cache: dict[Any, Any] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
-        tree = self.parents, self.step_primes, self.steps
+    @cached_property
+    def state(self) -> State:
+        """What fixes the classes, their bases and their sign bits."""
         return {
-            "model": self.model,
-            "engine": self.engine.name,
-            "tree": tree,
-            "stages": self.stages,
+            "model": self.model.state(),
             "level": self.level,
+            "engine": self.engine.name,
+            "tree": [self.parents, self.step_primes, self.steps],
+            "stages": self.stages,
         }
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Sign bits follow the order of the level's primes, which another Sage might choose differently.
-        state["model"].lattice.level = state["level"]
-        self._describe(state["model"])
+    def prepared_for_saving(self) -> ClassSet:
+        """Itself, as a part of some state. Saving it then needs no PARI, and so works in any thread."""
+        _ = self.state
+        return self
+
+    @cached_property
+    def identity(self) -> str:
+        return digest(self.state["model"], self.level, self.state["tree"])
+
+    @classmethod
+    def restored(cls, state: State) -> ClassSet:
+        classes = cls.__new__(cls)
+        classes.restore(Model.restored(state["level"].field, state["model"]), state)
+        return classes
+
+    def restore(self, model: Model, state: State) -> None:
+        model.lattice.level = state["level"]
+        self._describe(model)
         self.stages = state["stages"]
         self.parents, self.step_primes, self.steps = state["tree"]
         if state["engine"] == "native":

@@ -12,11 +12,16 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
+from ..arithmetic.aliases import Graph, IdealLike, Integer, LatticeLike, Matrix, Rational
+from ..arithmetic.ideals import prime_ideal
 from ..arithmetic.limits import LARGEST_DENSE, require_memory
+from ..arithmetic.pari_tools import Gen
 from ..arithmetic.sage_matrices import filled_matrix
-from .isometries import locate
+from .class_set import ClassSet
+from .isometries import locate_in
+from .model import Model
+from .placed_lattice import PlacedLattice, class_set_of, from_model, over_same_field
 from .spinor_genera import spinor_genera
-from .ternary_lattice import TernaryLattice
 
 
 class Genus(SageObject):
@@ -30,11 +35,14 @@ class Genus(SageObject):
         x^2 + x*y + y^2 + x*z + y*z + 4*z^2
     """
 
-    def __init__(self, lattice: TernaryLattice, engine: str) -> None:
-        self._lattice, self._classes = lattice, lattice._class_set(engine)
+    first: PlacedLattice
+    classes: ClassSet
+
+    def __init__(self, lattice: PlacedLattice, engine: str) -> None:
+        self.first, self.classes = lattice, class_set_of(lattice, engine)
 
     def __len__(self) -> int:
-        return len(self._classes)
+        return len(self.classes)
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
@@ -42,35 +50,34 @@ class Genus(SageObject):
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"a genus of {len(self)} classes has no class {index}")
         if index % len(self) == 0:
-            return self._lattice
-        return self._lattice._from_model(self._classes.model, self._classes.basis(index % len(self)))
+            return self.first
+        return from_model(self.first, self.classes.model, self.classes.basis(index % len(self)))
 
-    def __iter__(self) -> Iterator[TernaryLattice]:
+    def __iter__(self) -> Iterator[PlacedLattice]:
         return (self[i] for i in range(len(self)))
 
-    def _locate(self, lattice: Any) -> Any:
-        other = self._lattice._other(lattice)
-        return self._classes.run(lambda engine: locate(engine, self._classes.model, other))
+    def _locate(self, lattice: LatticeLike) -> tuple[int, Model, Gen] | None:
+        return locate_in(self.classes, over_same_field(self.first, lattice))
 
     def __contains__(self, lattice: Any) -> bool:
-        if not isinstance(lattice, TernaryLattice) or lattice._field.sage is not self._classes.field.sage:
+        if not isinstance(lattice, PlacedLattice) or lattice.pseudo.field.sage is not self.classes.field.sage:
             return False
         return self._locate(lattice) is not None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Genus) and other._lattice in self
+        return isinstance(other, Genus) and other.first in self
 
     def __hash__(self) -> int:
-        return hash((self._classes.level, len(self)))
+        return hash((self.classes.level, len(self)))
 
     def _repr_(self) -> str:
         count = "1 class" if len(self) == 1 else f"{len(self)} classes"
-        return f"Genus of {count} of discriminant {self._lattice._pseudo.level} over {self._lattice.base_field()}"
+        return f"Genus of {count} of discriminant {self.first.pseudo.level} over {self.classes.field.sage}"
 
     def _latex_(self) -> str:
-        return rf"\operatorname{{Gen}}\left({latex(self._lattice)}\right)"
+        return rf"\operatorname{{Gen}}\left({latex(self.first)}\right)"
 
-    def representatives(self) -> list[TernaryLattice]:
+    def representatives(self) -> list[PlacedLattice]:
         """One lattice from each class.
 
         EXAMPLES::
@@ -80,7 +87,7 @@ class Genus(SageObject):
         """
         return list(self)
 
-    def cardinality(self) -> Any:
+    def cardinality(self) -> Integer:
         """The class number.
 
         EXAMPLES::
@@ -90,7 +97,7 @@ class Genus(SageObject):
         """
         return ZZ(len(self))
 
-    def index(self, lattice: Any) -> int:
+    def index(self, lattice: LatticeLike) -> int:
         """The number of a lattice's class.
 
         EXAMPLES::
@@ -112,9 +119,9 @@ class Genus(SageObject):
             >>> lattice_of_level(QQ, 11).genus().engine()
             'native'
         """
-        return self._classes.engine.name
+        return self.classes.engine.name
 
-    def mass(self) -> Any:
+    def mass(self) -> Rational:
         """The sum of 1/#O(L) over the classes found, as ``QuadraticForm.conway_mass`` counts it.
 
         EXAMPLES::
@@ -122,7 +129,7 @@ class Genus(SageObject):
             >>> lattice_of_level(QQ, 11).genus().mass()
             5/24
         """
-        mass = self._classes.proper_mass()
+        mass = self.classes.proper_mass()
         return QQ((mass.numerator, 2 * mass.denominator))
 
     def spinor_genera(self) -> list[list[int]]:
@@ -133,9 +140,9 @@ class Genus(SageObject):
             >>> TernaryLattice(TernaryQF([1, 1, 16, 0, 0, 0])).genus().spinor_genera()
             [[0], [1]]
         """
-        return spinor_genera(self._classes)
+        return spinor_genera(self.classes)
 
-    def neighbor_matrix(self, p: Any) -> Any:
+    def neighbor_matrix(self, p: IdealLike) -> Matrix:
         """Row i counts the neighbours of class i in each class. It is sparse above 1000 classes.
 
         EXAMPLES::
@@ -144,7 +151,7 @@ class Genus(SageObject):
             [1 2]
             [3 0]
         """
-        table, size = self._classes.table([self._lattice._prime(p)]), len(self)
+        table, size = self.classes.table([prime_ideal(self.classes.field, p, "p")]), len(self)
         everything = np.arange(size, dtype=np.int32)
         starts, columns, counts = table.signed(everything, everything, 0)
         rows = np.repeat(everything, np.diff(starts))
@@ -152,7 +159,7 @@ class Genus(SageObject):
         result.set_immutable()
         return result
 
-    def neighbor_graph(self, p: Any) -> Any:
+    def neighbor_graph(self, p: IdealLike) -> Graph:
         """The directed graph on the classes with one edge for each neighbour.
 
         EXAMPLES::

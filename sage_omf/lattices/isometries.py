@@ -12,7 +12,7 @@ from sage.libs.pari import pari
 
 from ..arithmetic.pari_tools import Gen, from_columns
 from ..arithmetic.primes import Prime
-from .class_set import Engine
+from .class_set import ClassSet, Engine
 from .model import Model
 from .native_engine import NativeEngine
 from .pari_engine import PariEngine
@@ -46,6 +46,10 @@ def locate(engine: Engine, model: Model, other: PseudoLattice) -> tuple[int, Mod
     nothing = np.zeros((1, 1, len(source.basis)), dtype=np.int64)
     (index,), (images,) = engine.identify(arrays, nothing, 1, (1, 1))
     return None if index < 0 else (int(index), source, from_columns(images))
+
+
+def locate_in(classes: ClassSet, other: PseudoLattice) -> tuple[int, Model, Gen] | None:
+    return classes.run(lambda engine: locate(engine, classes.model, other))
 
 
 def isometry(lattice: PseudoLattice, other: PseudoLattice) -> Gen | None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from copy import copy
 from functools import lru_cache
-from typing import Any
 
 from sage.libs.pari import pari
 
+from ..arithmetic.aliases import State
 from ..arithmetic.fields import BaseField
 from ..arithmetic.pari_tools import Gen, from_columns
 from ..arithmetic.primes import Prime
@@ -53,9 +53,20 @@ class Model:
         self.basis = self._ambient.reduced(hermite) if basis is None else basis
         self.integer_lattice = self._ambient.on(self.basis)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        vectors = [[self.field.to_sage(x) for x in self.to_space(e)] for e in pari.matid(len(self.basis))]
-        return _stored_model, (self.lattice, self.field.to_sage(self.scale), vectors)
+    def state(self) -> State:
+        n = self.field.degree
+        entries = (
+            column[i] if n == 1 else column[i : i + n].Col()
+            for column in map(pari.Vec, self.basis)
+            for i in (0, n, 2 * n)
+        )
+        return {"lattice": self.lattice.state(), "scale and basis": self.field.state_of([self.scale, *entries])}
+
+    @classmethod
+    def restored(cls, field: BaseField, state: State) -> Model:
+        scale, *entries = field.elements_of(state["scale and basis"])
+        basis = from_columns([flattened(field, entries[i : i + 3]) for i in range(0, len(entries), 3)])
+        return cls(PseudoLattice.restored(field, state["lattice"]), scale, basis)
 
     def _ambient_space(self, scale: Gen) -> IntegerLattice:
         field, gram = self.field, self.lattice.gram * scale
@@ -88,11 +99,6 @@ class Model:
         other.basis, other.integer_lattice = self.basis * basis, self.integer_lattice.on(basis)
         return other
 
-    def __copy__(self) -> Model:
-        other = Model.__new__(Model)
-        other.__dict__.update(self.__dict__)
-        return other
-
     def to_space(self, coordinates: Gen) -> Gen:
         flat, n = list(self.basis * coordinates), self.field.degree
         return pari([self.field.element(pari(flat[i * n : i * n + n]).Col()) for i in range(3)]).Col()
@@ -120,9 +126,3 @@ class Model:
 
 def flattened(field: BaseField, x: Gen) -> Gen:
     return pari([field.coordinates(entry) for entry in x]).concat()
-
-
-def _stored_model(lattice: PseudoLattice, scale: Any, vectors: list[list[Any]]) -> Model:
-    field = lattice.field
-    basis = from_columns([flattened(field, map(field.from_sage, x)) for x in vectors])
-    return Model(lattice, field.from_sage(scale), basis)

@@ -8,10 +8,10 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
-from typing import Any
 
 from sage.libs.pari import pari
 
+from ..arithmetic.aliases import State
 from ..arithmetic.fields import BaseField
 from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.pari_tools import Gen, from_columns
@@ -27,11 +27,14 @@ class PseudoLattice:
         self.values = self.norm_ideal if values is None else values
         self._splittings: dict[Prime, list[Gen]] = {}
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        field = self.field
-        gram = [[field.to_sage(x) for x in column] for column in self.gram]
-        ideals = [[field.to_sage(x) for x in ideal] for ideal in (*self.ideals, self.values)]
-        return _stored_lattice, (field, gram, ideals)
+    def state(self) -> State:
+        gram = self.field.state_of(x for column in self.gram for x in column)
+        return {"gram": gram, "ideals": [self.field.state_of_ideal(x) for x in (*self.ideals, self.values)]}
+
+    @classmethod
+    def restored(cls, field: BaseField, state: State) -> PseudoLattice:
+        *ideals, values = (field.ideal(*field.elements_of(ideal)) for ideal in state["ideals"])
+        return cls(field, pari.matrix(3, 3, field.elements_of(state["gram"])), ideals, values)
 
     def pairing(self, x: Gen, y: Gen) -> Gen:
         return x.Vec() * self.gram * y
@@ -163,9 +166,3 @@ def pseudo_basis(field: BaseField, vectors: list[Gen], ideals: list[Gen]) -> tup
     basis, coefficients = field.nf.nfhnf([from_columns(vectors), ideals])
     entries = [[field.element(x) for x in column] for column in basis]
     return from_columns(entries), [field.ideal(ideal) for ideal in coefficients]
-
-
-def _stored_lattice(field: BaseField, gram: list[list[Any]], ideals: list[list[Any]]) -> PseudoLattice:
-    *coefficients, values = (field.ideal(*map(field.from_sage, ideal)) for ideal in ideals)
-    entries = from_columns([[field.from_sage(x) for x in column] for column in gram])
-    return PseudoLattice(field, entries, coefficients, values)

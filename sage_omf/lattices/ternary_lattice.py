@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sage.libs.pari import pari
 from sage.misc.latex import latex
@@ -14,9 +15,25 @@ from sage.quadratic_forms.ternary_qf import TernaryQF
 from sage.rings.integer_ring import ZZ
 from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.rational_field import QQ
-from sage.structure.sage_object import SageObject
 
-from ..arithmetic.ideals import field_element, fractional_ideal, integral_ideal, prime_ideal
+from ..arithmetic.aliases import (
+    Field,
+    FieldElement,
+    FieldLike,
+    Ideal,
+    IdealLike,
+    Integer,
+    IntegerLike,
+    LatticeLike,
+    Matrix,
+    MatrixLike,
+    Polynomial,
+    PowerSeries,
+    Rational,
+    Vector,
+)
+from ..arithmetic.fields import BaseField
+from ..arithmetic.ideals import field_element, fractional_ideal, prime_ideal, squarefree_primes
 from ..arithmetic.inputs import checked_integer
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Gen, from_columns
@@ -24,16 +41,15 @@ from ..arithmetic.primes import Prime
 from . import isometries
 from .automorphism_group import AutomorphismGroup
 from .class_set import ClassSet, require_good_prime
+from .genus import Genus
 from .model import Model
+from .placed_lattice import PlacedLattice, class_set_of, from_model, in_same_space, over_same_field, place
 from .pseudo_lattice import PseudoLattice
 from .reading import read_lattice, read_matrix, read_vector, sage_matrix
 from .theta import representation_numbers
 
-if TYPE_CHECKING:
-    from .genus import Genus
 
-
-class TernaryLattice(SageObject):
+class TernaryLattice(PlacedLattice):
     """A totally positive definite lattice a₁e₁ + a₂e₂ + a₃e₃ over Z or a totally real ring of integers.
 
     - ``form``: a ``TernaryQF``, a ``QuadraticForm``, a polynomial Q, or the Gram matrix of
@@ -53,43 +69,22 @@ class TernaryLattice(SageObject):
         (5, 2)
     """
 
-    def __init__(self, form: Any, ideals: Any = None, value_ideal: Any = None, field: Any = None) -> None:
+    def __init__(
+        self,
+        form: LatticeLike,
+        ideals: Iterable[IdealLike] | None = None,
+        value_ideal: IdealLike = None,
+        field: FieldLike = None,
+    ) -> None:
         if isinstance(form, TernaryLattice):
             ideals = form.coefficient_ideals() if ideals is None else ideals
             value_ideal = form.value_ideal() if value_ideal is None else value_ideal
             form = form.gram_matrix()
-        self._set_up(read_lattice(form, ideals, value_ideal, field))
+        place(self, read_lattice(form, ideals, value_ideal, field))
 
-    def _set_up(self, pseudo: PseudoLattice, basis: Any = None, space: Any = None) -> None:
-        self._pseudo, self._field = pseudo, pseudo.field
-        # The pseudo-basis in the space that the lattice was found in, and that space's Gram matrix.
-        self._basis = sage_matrix(self._field, pari.matid(3)) if basis is None else basis
-        self._space = self.gram_matrix() if space is None else space
-        self._class_sets: dict[str, ClassSet] = {}
-
-    @classmethod
-    def _of(cls, pseudo: PseudoLattice, basis: Any = None, space: Any = None) -> TernaryLattice:
-        lattice = cls.__new__(cls)
-        lattice._set_up(pseudo, basis, space)
-        return lattice
-
-    @classmethod
-    def _of_class_set(cls, classes: ClassSet) -> TernaryLattice:
-        lattice = cls._of(classes.lattice)
-        lattice._class_sets["native"] = classes
-        return lattice
-
-    def _in_same_space(self, basis: Gen, ideals: list[Gen], values: Gen) -> TernaryLattice:
-        pseudo = self._pseudo.on_basis(basis, ideals, values)
-        return self._of(pseudo, self._basis * sage_matrix(self._field, basis), self._space)
-
-    def _from_model(self, model: Model, basis: Gen) -> TernaryLattice:
-        return self._in_same_space(*model.pseudo_basis(basis), self._pseudo.values)
-
-    def _class_set(self, engine: str = "native") -> ClassSet:
-        if not isinstance(engine, str) or engine not in self._class_sets:
-            self._class_sets[engine] = ClassSet(self._pseudo.primitive, engine)
-        return self._class_sets[engine]
+    @property
+    def _field(self) -> BaseField:
+        return self.pseudo.field
 
     def _key(self) -> tuple[Any, ...]:
         return self.base_field(), self.gram_matrix(), self.coefficient_ideals(), self.value_ideal()
@@ -103,7 +98,7 @@ class TernaryLattice(SageObject):
     def _repr_(self) -> str:
         ideals = "" if self._is_free else f" with coefficient ideals {self.coefficient_ideals()}"
         return (
-            f"Ternary lattice {self.polynomial()}{ideals} of discriminant {self._pseudo.level} over {self.base_field()}"
+            f"Ternary lattice {self.polynomial()}{ideals} of discriminant {self.pseudo.level} over {self.base_field()}"
         )
 
     def _latex_(self) -> str:
@@ -112,16 +107,16 @@ class TernaryLattice(SageObject):
 
     @cached_property
     def _is_free(self) -> bool:
-        return all(ideal == self._field.unit_ideal for ideal in self._pseudo.ideals)
+        return all(ideal == self._field.unit_ideal for ideal in self.pseudo.ideals)
 
     def __call__(self, x: Any, *others: Any) -> Any:
-        return self._field.to_sage(self._pseudo.value(read_vector(self._field, x, *others)))
+        return self._field.to_sage(self.pseudo.value(read_vector(self._field, x, *others)))
 
     def __contains__(self, x: Any) -> bool:
-        pairs = zip(read_vector(self._field, x), self._pseudo.ideals)
+        pairs = zip(read_vector(self._field, x), self.pseudo.ideals)
         return all(c == 0 or self._field.ideal(ideal, c) == ideal for c, ideal in pairs)
 
-    def base_field(self) -> Any:
+    def base_field(self) -> Field:
         """QQ or a totally real field.
 
         EXAMPLES::
@@ -131,7 +126,7 @@ class TernaryLattice(SageObject):
         """
         return self._field.sage
 
-    def gram_matrix(self) -> Any:
+    def gram_matrix(self) -> Matrix:
         """The matrix of T(e_i, e_j).
 
         EXAMPLES::
@@ -141,9 +136,9 @@ class TernaryLattice(SageObject):
             [0 2 0]
             [1 0 6]
         """
-        return sage_matrix(self._field, self._pseudo.gram)
+        return sage_matrix(self._field, self.pseudo.gram)
 
-    def polynomial(self) -> Any:
+    def polynomial(self) -> Polynomial:
         """Q(x·e₁ + y·e₂ + z·e₃), in capitals if the field's generator has one of these names.
 
         EXAMPLES::
@@ -155,7 +150,7 @@ class TernaryLattice(SageObject):
         variables = vector(self.base_field()[names].gens())
         return variables * self.gram_matrix() * variables / 2
 
-    def coefficient_ideals(self) -> tuple[Any, ...]:
+    def coefficient_ideals(self) -> tuple[Ideal, ...]:
         """Over QQ an ideal is given by its positive generator.
 
         EXAMPLES::
@@ -163,9 +158,9 @@ class TernaryLattice(SageObject):
             >>> TernaryLattice(2 * identity_matrix(3), [1, 2, 3]).coefficient_ideals()
             (1, 2, 3)
         """
-        return tuple(map(self._field.ideal_to_sage, self._pseudo.ideals))
+        return tuple(map(self._field.ideal_to_sage, self.pseudo.ideals))
 
-    def value_ideal(self) -> Any:
+    def value_ideal(self) -> Ideal:
         """The ideal in which Q takes its values. The discriminant is relative to it.
 
         EXAMPLES::
@@ -174,9 +169,9 @@ class TernaryLattice(SageObject):
             >>> lattice_of_level(F, F.gen()).value_ideal() == 1
             False
         """
-        return self._field.ideal_to_sage(self._pseudo.values)
+        return self._field.ideal_to_sage(self.pseudo.values)
 
-    def basis_matrix(self) -> Any:
+    def basis_matrix(self) -> Matrix:
         """The columns e₁, e₂, e₃ in the coordinates of the lattice that this one was derived from.
 
         Neighbours, duals, twists and members of a genus all stay in the space of that first lattice.
@@ -187,9 +182,9 @@ class TernaryLattice(SageObject):
             >>> B.transpose() * L.gram_matrix() * B == M.gram_matrix()
             True
         """
-        return self._basis.__copy__()
+        return self.placement[0].__copy__()
 
-    def discriminant(self) -> Any:
+    def discriminant(self) -> Ideal:
         """The half-discriminant, relative to the value ideal: an integer over QQ, else an ideal.
 
         EXAMPLES::
@@ -197,15 +192,15 @@ class TernaryLattice(SageObject):
             >>> TernaryLattice(TernaryQF([1, 187, 1467, -187, 0, 0])).discriminant()
             1062347
         """
-        return self._field.ideal_to_sage(self._pseudo.discriminant)
+        return self._field.ideal_to_sage(self.pseudo.discriminant)
 
     def _free_gram(self) -> Gen:
-        basis = self._pseudo.free_basis()
+        basis = self.pseudo.free_basis()
         if basis is None:
             raise ValueError("the lattice is not free, so it has no quadratic form in three variables")
-        return basis.mattranspose() * self._pseudo.gram * basis
+        return basis.mattranspose() * self.pseudo.gram * basis
 
-    def quadratic_form(self) -> Any:
+    def quadratic_form(self) -> QuadraticForm:
         """Sage's ``QuadraticForm`` on a basis of the lattice, over ZZ if it is integral there.
 
         EXAMPLES::
@@ -218,7 +213,7 @@ class TernaryLattice(SageObject):
         is_integral = self._field.is_rational and all(x in ZZ for x in entries)
         return QuadraticForm(ZZ if is_integral else self.base_field(), 3, entries)
 
-    def ternary_qf(self) -> Any:
+    def ternary_qf(self) -> QuadraticForm:
         """Sage's ``TernaryQF``, for an integral lattice over QQ.
 
         EXAMPLES::
@@ -230,11 +225,11 @@ class TernaryLattice(SageObject):
         return TernaryQF([ZZ(x) for x in (g[0, 0] / 2, g[1, 1] / 2, g[2, 2] / 2, g[1, 2], g[0, 2], g[0, 1])])
 
     def _integral_gram(self, purpose: str) -> Gen:
-        if self._field.degree != 1 or self._pseudo.norm_ideal.denominator(1) != 1:
+        if self._field.degree != 1 or self.pseudo.norm_ideal.denominator(1) != 1:
             raise ValueError(f"{purpose} needs a lattice over QQ with integer values")
         return self._free_gram()
 
-    def theta_series(self, prec: Any = 10) -> Any:
+    def theta_series(self, prec: IntegerLike = 10) -> PowerSeries:
         """Over QQ, the sum of q^Q(x) up to O(q^prec). It has weight 3/2.
 
         EXAMPLES::
@@ -254,11 +249,11 @@ class TernaryLattice(SageObject):
             >>> TernaryLattice(diagonal_matrix([2, 4, 6])).dual().polynomial()
             1/4*x^2 + 1/8*y^2 + 1/12*z^2
         """
-        pseudo = self._pseudo
+        pseudo = self.pseudo
         ideals = [self._field.nf.idealdiv(pseudo.values, ideal) for ideal in pseudo.ideals]
-        return self._in_same_space(pseudo.gram**-1, ideals, None)
+        return in_same_space(self, pseudo.gram**-1, ideals, None)
 
-    def twist(self, ideal: Any) -> TernaryLattice:
+    def twist(self, ideal: IdealLike) -> TernaryLattice:
         """The lattice times a fractional ideal. The value ideal is multiplied by its square.
 
         EXAMPLES::
@@ -268,10 +263,10 @@ class TernaryLattice(SageObject):
             ((3, 3, 3), 9, 11)
         """
         field, factor = self._field, fractional_ideal(self._field, ideal, "the ideal of a twist")
-        ideals = [field.product(own, factor) for own in self._pseudo.ideals]
-        return self._in_same_space(pari.matid(3), ideals, field.product(self._pseudo.values, factor, factor))
+        ideals = [field.product(own, factor) for own in self.pseudo.ideals]
+        return in_same_space(self, pari.matid(3), ideals, field.product(self.pseudo.values, factor, factor))
 
-    def scale(self, factor: Any) -> TernaryLattice:
+    def scale(self, factor: FieldElement) -> TernaryLattice:
         """The form and the value ideal times a totally positive element.
 
         EXAMPLES::
@@ -296,9 +291,9 @@ class TernaryLattice(SageObject):
             >>> TernaryLattice(2 * identity_matrix(3)).has_cyclic_discriminant()
             False
         """
-        return self._pseudo.is_cyclic
+        return self.pseudo.is_cyclic
 
-    def eichler_symbol(self, p: Any) -> Any:
+    def eichler_symbol(self, p: IdealLike) -> Integer:
         """1, -1 or 0 as the order is residually split, inert or ramified; 1 outside the discriminant.
 
         EXAMPLES::
@@ -307,9 +302,9 @@ class TernaryLattice(SageObject):
             >>> L.eichler_symbol(2), L.eichler_symbol(7)
             (-1, 1)
         """
-        return ZZ(self._pseudo.eichler_symbol(self._prime(p)))
+        return ZZ(self.pseudo.eichler_symbol(self._prime(p)))
 
-    def local_splitting(self, p: Any) -> Any:
+    def local_splitting(self, p: IdealLike) -> Matrix:
         """A matrix whose columns are a basis at p, in orthogonal blocks of size one or two.
 
         Where the discriminant is cyclic, the first two columns span a unimodular plane and the
@@ -321,15 +316,15 @@ class TernaryLattice(SageObject):
             >>> (B.transpose() * L.gram_matrix() * B).diagonal()
             [2, 2, 11/2]
         """
-        return sage_matrix(self._field, from_columns(self._pseudo.splitting(self._prime(p))))
+        return sage_matrix(self._field, from_columns(self.pseudo.splitting(self._prime(p))))
 
     def _require_radical(self, prime: Prime) -> None:
-        if prime not in self._pseudo.level.exponents:
+        if prime not in self.pseudo.level.exponents:
             raise ValueError(f"the radical needs a prime of the discriminant, and {prime} is not one")
-        if not self._pseudo.is_cyclic_at(prime):
+        if not self.pseudo.is_cyclic_at(prime):
             raise ValueError(f"the radical needs a cyclic discriminant, and at {prime} it is not cyclic")
 
-    def radical(self, p: Any) -> Any:
+    def radical(self, p: IdealLike) -> Vector:
         """A vector z that generates the radical at p, where the discriminant must be cyclic.
 
         EXAMPLES::
@@ -340,7 +335,7 @@ class TernaryLattice(SageObject):
         self._require_radical(self._prime(p))
         return self.local_splitting(p).column(2)
 
-    def neighbors(self, p: Any) -> list[TernaryLattice]:
+    def neighbors(self, p: IdealLike) -> list[TernaryLattice]:
         """The Norm(p) + 1 neighbours at a prime outside the discriminant.
 
         EXAMPLES::
@@ -349,23 +344,16 @@ class TernaryLattice(SageObject):
             >>> sorted(M.is_isometric(L) for M in L.neighbors(2))
             [False, False, True]
         """
-        prime, model = self._prime(p), Model(self._pseudo.primitive)
+        prime, model = self._prime(p), Model(self.pseudo.primitive)
         require_good_prime(model.lattice, prime)
         require_memory(5000 * self._field.degree * prime.norm, f"a list of {prime.norm + 1} lattices")
         bases = model.integer_lattice.neighbours(prime, model.values)
-        return [self._from_model(model, basis) for basis in bases]
-
-    def _other(self, other: Any) -> PseudoLattice:
-        if not isinstance(other, TernaryLattice):
-            other = TernaryLattice(other, field=self.base_field())
-        if other.base_field() is not self.base_field():
-            raise ValueError(f"the lattices lie over {self.base_field()} and over {other.base_field()}")
-        return other._pseudo
+        return [from_model(self, model, basis) for basis in bases]
 
     def _optional_matrix(self, found: Gen) -> Any:
         return None if found is None else sage_matrix(self._field, found)
 
-    def isometry(self, other: Any) -> Any:
+    def isometry(self, other: LatticeLike) -> Matrix:
         """A matrix g that maps this lattice onto the other, with g^T·G_other·g = G; or None.
 
         EXAMPLES::
@@ -374,9 +362,9 @@ class TernaryLattice(SageObject):
             >>> g = L.isometry(M); g.transpose() * M.gram_matrix() * g == L.gram_matrix()
             True
         """
-        return self._optional_matrix(isometries.isometry(self._pseudo, self._other(other)))
+        return self._optional_matrix(isometries.isometry(self.pseudo, over_same_field(self, other)))
 
-    def is_isometric(self, other: Any) -> bool:
+    def is_isometric(self, other: LatticeLike) -> bool:
         """Whether there is an isometry. Value ideals play no part.
 
         EXAMPLES::
@@ -387,7 +375,7 @@ class TernaryLattice(SageObject):
         """
         return self.isometry(other) is not None
 
-    def similarity(self, other: Any) -> Any:
+    def similarity(self, other: LatticeLike) -> Matrix:
         """A matrix that maps this lattice onto the other and keeps Q up to a factor; or None.
 
         EXAMPLES::
@@ -396,9 +384,9 @@ class TernaryLattice(SageObject):
             >>> abs(L.similarity(L.twist(2)).det())
             8
         """
-        return self._optional_matrix(isometries.similarity(self._pseudo, self._other(other)))
+        return self._optional_matrix(isometries.similarity(self.pseudo, over_same_field(self, other)))
 
-    def is_similar(self, other: Any) -> bool:
+    def is_similar(self, other: LatticeLike) -> bool:
         """Whether there is a similarity.
 
         EXAMPLES::
@@ -409,7 +397,7 @@ class TernaryLattice(SageObject):
         """
         return self.similarity(other) is not None
 
-    def is_twisted_similar(self, other: Any) -> bool:
+    def is_twisted_similar(self, other: LatticeLike) -> bool:
         """Whether some twist by an ideal is similar to the other lattice.
 
         EXAMPLES::
@@ -418,7 +406,7 @@ class TernaryLattice(SageObject):
             >>> L.is_twisted_similar(M), L.is_similar(M)
             (True, False)
         """
-        return isometries.twisted_similarity(self._pseudo, self._other(other)) is not None
+        return isometries.twisted_similarity(self.pseudo, over_same_field(self, other)) is not None
 
     def automorphism_group(self, proper: bool = False) -> AutomorphismGroup:
         """O(L), or SO(L) if ``proper``.
@@ -428,13 +416,13 @@ class TernaryLattice(SageObject):
             >>> [L.automorphism_group(proper=True).order() for L in lattice_of_level(QQ, 2).genus()]
             [24]
         """
-        rotations = [sage_matrix(self._field, g) for g in isometries.proper_automorphisms(self._pseudo)]
+        rotations = [sage_matrix(self._field, g) for g in isometries.proper_automorphisms(self.pseudo)]
         return AutomorphismGroup(rotations + ([] if proper else [-g for g in rotations]))
 
     def _isometry_of_space(self, g: Any) -> Gen:
         return read_matrix(self._field, g, "the isometry")
 
-    def spinor_norm(self, g: Any) -> Any:
+    def spinor_norm(self, g: MatrixLike) -> FieldElement:
         """An element that stands for the spinor norm of an isometry of the space, modulo squares.
 
         For determinant -1 it is that of -g. Over QQ it is a squarefree integer.
@@ -444,16 +432,10 @@ class TernaryLattice(SageObject):
             >>> TernaryLattice(diagonal_matrix([2, 4, 6])).spinor_norm(diagonal_matrix([1, -1, -1]))
             6
         """
-        norm = self._field.to_sage(isometries.spinor_norm(self._pseudo, self._isometry_of_space(g)))
+        norm = self._field.to_sage(isometries.spinor_norm(self.pseudo, self._isometry_of_space(g)))
         return QQ(norm).squarefree_part() if self._field.is_rational else norm
 
-    def _squarefree_primes(self, modulus: Any) -> list[Prime]:
-        factors = integral_ideal(self._field, modulus, "the character")
-        if any(e > 1 for _, e in factors):
-            raise ValueError(f"the character must be squarefree, and {modulus} is not")
-        return factors.primes
-
-    def spinor_character(self, g: Any, modulus: Any) -> Any:
+    def spinor_character(self, g: MatrixLike, modulus: IdealLike) -> Integer:
         """θ_M(g): -1 to the sum of the valuations of the spinor norm at the primes of a squarefree M.
 
         EXAMPLES::
@@ -461,10 +443,10 @@ class TernaryLattice(SageObject):
             >>> TernaryLattice(diagonal_matrix([2, 4, 6])).spinor_character(diagonal_matrix([1, -1, -1]), 3)
             -1
         """
-        norm = isometries.spinor_norm(self._pseudo, self._isometry_of_space(g))
-        return ZZ(1 - 2 * (int(sum(q.valuation(norm) for q in self._squarefree_primes(modulus))) % 2))
+        norm = isometries.spinor_norm(self.pseudo, self._isometry_of_space(g))
+        return ZZ(1 - 2 * (int(sum(q.valuation(norm) for q in squarefree_primes(self._field, modulus))) % 2))
 
-    def radical_character(self, g: Any, modulus: Any) -> Any:
+    def radical_character(self, g: MatrixLike, modulus: IdealLike) -> Integer:
         """ν_M(g), for an isometry that keeps the lattice at the primes of a squarefree M.
 
         For determinant -1 it is that of -g.
@@ -474,11 +456,11 @@ class TernaryLattice(SageObject):
             >>> TernaryLattice(diagonal_matrix([2, 4, 6])).radical_character(diagonal_matrix([1, -1, -1]), 3)
             -1
         """
-        matrix, primes = self._isometry_of_space(g), self._squarefree_primes(modulus)
-        isometries.rotation(self._pseudo, matrix)
+        matrix, primes = self._isometry_of_space(g), squarefree_primes(self._field, modulus)
+        isometries.rotation(self.pseudo, matrix)
         for prime in primes:
             self._require_radical(prime)
-        return ZZ(math.prod(isometries.radical_character(self._pseudo, matrix, q) for q in primes))
+        return ZZ(math.prod(isometries.radical_character(self.pseudo, matrix, q) for q in primes))
 
     def genus(self, engine: str = "native") -> Genus:
         """The classes of the genus, by the compiled kernel or with ``engine="pari"`` by ``qfisom``.
@@ -488,11 +470,9 @@ class TernaryLattice(SageObject):
             >>> len(lattice_of_level(QQ, 1062347).genus())
             2016
         """
-        from .genus import Genus
-
         return Genus(self, engine)
 
-    def mass(self) -> Any:
+    def mass(self) -> Rational:
         """The sum of 1/#O(M) over the genus; by Eichler's formula if the discriminant is cyclic.
 
         EXAMPLES::
@@ -500,5 +480,15 @@ class TernaryLattice(SageObject):
             >>> lattice_of_level(QQ, 11).mass()
             5/24
         """
-        mass = self._pseudo.primitive.proper_mass() or self._class_set().proper_mass()
+        mass = self.pseudo.primitive.proper_mass() or class_set_of(self).proper_mass()
         return QQ((mass.numerator, 2 * mass.denominator))
+
+
+def lattice_of(pseudo: PseudoLattice) -> TernaryLattice:
+    return place(TernaryLattice.__new__(TernaryLattice), pseudo)
+
+
+def first_lattice_of(classes: ClassSet) -> TernaryLattice:
+    lattice = lattice_of(classes.lattice)
+    lattice.class_sets["native"] = classes
+    return lattice

@@ -14,20 +14,23 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 from sage.structure.sage_object import SageObject
 
+from ..arithmetic.aliases import Integer, IntegerLike, Morphism, NumberLike, Real
 from ..arithmetic.inputs import checked_integer
 from ..arithmetic.pari_tools import Gen
+from ..hecke.eigenform import Eigenform
+from ..hecke.eigensystem import Eigensystem
 
 # PARI loses a few bits in higher degree.
 GUARD_BITS = 12
 
 
-def dirichlet_coefficients(form: Any, count: int, convert: Callable[[Any], Any]) -> list[Any]:
+def dirichlet_coefficients(system: Eigensystem, count: int, convert: Callable[[Any], Any]) -> list[Any]:
     """For n = 1, ..., count, the sum of the converted eigenvalues at the ideals of norm n."""
-    primes = form._primes_below(count + 1)
+    primes = system.primes_below(count + 1)
     series = [convert(0), convert(1)] + [convert(0)] * (count - 1)
-    for prime in primes:
-        q, value = prime.norm, convert(form._value(prime))
-        second = 0 if prime in form._level.exponents else q ** (form._weight.largest - 1)
+    for prime, value in zip(primes, map(convert, system.values(primes))):
+        q = prime.norm
+        second = 0 if prime in system.level.exponents else q ** (system.weight.largest - 1)
         # Division by 1 - value·X + second·X², in place.
         for n in range(1, count // q + 1):
             series[n * q] += value * series[n] - (0 if n % q else second * series[n // q])
@@ -47,19 +50,20 @@ class LSeries(SageObject):
         (1, 0.305999773834052)
     """
 
-    def __init__(self, form: Any, embedding: Any, precision: int) -> None:
+    form: Eigenform
+    bits: int
+    root: int
+
+    def __init__(self, form: Eigenform, embedding: IntegerLike | Morphism, precision: int) -> None:
         if not (isinstance(embedding, Integral) or callable(embedding)):
             raise TypeError(f"the embedding must be an index or a map to a real field, not {embedding!r}")
-        self._form, self._embedding, self._precision = form, embedding, precision
+        self.form, self.bits = form, precision
         self._coefficients = pari([])
-        self._root = self._root_index(embedding)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return LSeries, (self._form, self._embedding, self._precision)
+        self.root = self._root_index(embedding)
 
     def _root_index(self, embedding: Any) -> int:
         """The index, among all its real roots, of the image of the Hecke field's generator."""
-        field = self._form.hecke_eigenvalue_field()
+        field = self.form.hecke_eigenvalue_field()
         indices = [0]
         if field is not QQ:
             roots = self._real_roots(128)
@@ -72,29 +76,29 @@ class LSeries(SageObject):
         return indices[int(embedding)] if field is not QQ else 0
 
     def _real_roots(self, bits: int) -> Gen:
-        return pari(self._form.hecke_eigenvalue_field().polynomial()).polrootsreal(precision=bits)
+        return pari(self.form.hecke_eigenvalue_field().polynomial()).polrootsreal(precision=bits)
 
     def _real_values(self, root: int) -> Callable[[Any], Gen]:
         """The map to real numbers, with enough spare bits for the cancellation in large degree."""
-        field, roots = self._form.hecke_eigenvalue_field(), {}
+        field, roots = self.form.hecke_eigenvalue_field(), {}
 
         def convert(x: Any) -> Gen:
             if x in QQ:
                 return pari(QQ(x))
             polynomial = pari(x.polynomial())
             spare = int(polynomial.sizebyte()) * 8 // max(field.degree() // 2, 1) + 16 * field.degree()
-            bits = 1 << int(2 * self._precision + 128 + spare).bit_length()
+            bits = 1 << int(2 * self.bits + 128 + spare).bit_length()
             if bits not in roots:
                 roots[bits] = self._real_roots(bits)[root]
-            return polynomial.subst("x", roots[bits]).bitprecision(2 * self._precision + 128)
+            return polynomial.subst("x", roots[bits]).bitprecision(2 * self.bits + 128)
 
         return convert
 
     def _extends_base_ring(self, root: int) -> bool:
-        ring = self._form._weight.coefficients.sage
+        ring = self.form.system.weight.coefficients.sage
         if ring is QQ:
             return True
-        image = self._real_values(root)(self._form.base_ring_embedding()(ring.gen()))
+        image = self._real_values(root)(self.form.base_ring_embedding()(ring.gen()))
         return bool(abs(image - pari(RealField(128)(ring.gen()))) < 1e-20)
 
     def __eq__(self, other: object) -> bool:
@@ -104,15 +108,15 @@ class LSeries(SageObject):
         return hash(self._key())
 
     def _key(self) -> tuple[Any, ...]:
-        return self._form, self._root, self._precision
+        return self.form, self.root, self.bits
 
     def _repr_(self) -> str:
-        return f"L-series of {self._form}"
+        return f"L-series of {self.form}"
 
     def _latex_(self) -> str:
-        return f"L({latex(self._form)}, s)"
+        return f"L({latex(self.form)}, s)"
 
-    def conductor(self) -> Any:
+    def conductor(self) -> Integer:
         """The norm of the level times the square of the field's discriminant.
 
         EXAMPLES::
@@ -120,19 +124,19 @@ class LSeries(SageObject):
             >>> NewformSpace(QuadraticField(5), 6).newforms()[0].lseries().conductor()
             900
         """
-        level = self._form._level
+        level = self.form.system.level
         return ZZ(level.norm * level.field.discriminant**2)
 
     def _extended(self, count: int) -> Gen:
         if count > len(self._coefficients):
-            values = dirichlet_coefficients(self._form, count, self._real_values(self._root))
+            values = dirichlet_coefficients(self.form.system, count, self._real_values(self.root))
             self._coefficients = pari(values)
         return self._coefficients[:count]
 
     def _lfun(self, coefficients: Callable[[Gen], Gen]) -> Gen:
-        weights = self._form._weight.weights
+        weights = self.form.system.weight.weights
         shifts = [(k - max(weights)) // 2 + i for k in weights for i in (0, 1)]
-        data = [coefficients, 0, sorted(shifts), max(weights), self.conductor(), self._form.root_number()]
+        data = [coefficients, 0, sorted(shifts), max(weights), self.conductor(), self.form.root_number()]
         return pari(data).lfuncreate()
 
     def __pari__(self) -> Gen:
@@ -155,7 +159,7 @@ class LSeries(SageObject):
             if max(wanted) <= len(self._coefficients):
                 return answer
 
-    def derivative(self, s: Any, order: Any = 1) -> Any:
+    def derivative(self, s: NumberLike, order: IntegerLike = 1) -> Real:
         """A derivative at a complex number. It is real where s is.
 
         EXAMPLES::
@@ -163,15 +167,15 @@ class LSeries(SageObject):
             >>> NewformSpace(QQ, 389).rational_newforms()[0].lseries(prec=30).derivative(1, 2)
             1.5186330
         """
-        order, point = checked_integer(order, "the order", 0), _number(s, self._precision)
-        value = self._ask(lambda L: pari.lfun(L, point, order, precision=self._precision + GUARD_BITS))
-        parts = [RealField(self._precision)(part) for part in (value.real(), value.imag())]
-        return parts[0] if point.imag() == 0 else ComplexField(self._precision)(*parts)
+        order, point = checked_integer(order, "the order", 0), _number(s, self.bits)
+        value = self._ask(lambda L: pari.lfun(L, point, order, precision=self.bits + GUARD_BITS))
+        parts = [RealField(self.bits)(part) for part in (value.real(), value.imag())]
+        return parts[0] if point.imag() == 0 else ComplexField(self.bits)(*parts)
 
     def __call__(self, s: Any) -> Any:
         return self.derivative(s, 0)
 
-    def analytic_rank(self) -> Any:
+    def analytic_rank(self) -> Integer:
         """The apparent order of vanishing at the centre, at this precision.
 
         EXAMPLES::
@@ -179,9 +183,9 @@ class LSeries(SageObject):
             >>> NewformSpace(QQ, 389).rational_newforms()[0].lseries().analytic_rank()
             2
         """
-        return ZZ(self._ask(lambda L: pari.lfunorderzero(L, precision=self._precision + GUARD_BITS)))
+        return ZZ(self._ask(lambda L: pari.lfunorderzero(L, precision=self.bits + GUARD_BITS)))
 
-    def zeros(self, height: Any) -> list[Any]:
+    def zeros(self, height: NumberLike) -> list[Real]:
         """The imaginary parts, from 0 to the height, of the zeros found on the critical line.
 
         EXAMPLES::
@@ -189,11 +193,11 @@ class LSeries(SageObject):
             >>> NewformSpace(QQ, 11).newforms()[0].lseries(prec=30).zeros(9)
             [6.3626139, 8.6035396]
         """
-        limit = _number(height, self._precision).real()
-        found = self._ask(lambda L: pari.lfunzeros(L, limit, precision=self._precision + GUARD_BITS))
-        return [RealField(self._precision)(zero) for zero in found]
+        limit = _number(height, self.bits).real()
+        found = self._ask(lambda L: pari.lfunzeros(L, limit, precision=self.bits + GUARD_BITS))
+        return [RealField(self.bits)(zero) for zero in found]
 
-    def check_functional_equation(self) -> Any:
+    def check_functional_equation(self) -> Real:
         """The relative error of the functional equation at a test point: 2 to the ``lfuncheckfeq``.
 
         EXAMPLES::
@@ -201,8 +205,8 @@ class LSeries(SageObject):
             >>> NewformSpace(QQ, 5, 4).newforms()[0].lseries().check_functional_equation() < 1e-14
             True
         """
-        bits = self._ask(lambda L: pari.lfuncheckfeq(L, precision=self._precision + GUARD_BITS))
-        return RealField(self._precision)(2) ** int(bits)
+        bits = self._ask(lambda L: pari.lfuncheckfeq(L, precision=self.bits + GUARD_BITS))
+        return RealField(self.bits)(2) ** int(bits)
 
 
 def _number(s: Any, precision: int) -> Gen:

@@ -10,10 +10,7 @@ from sage.structure.factorization import Factorization
 from ..arithmetic.fields import BaseField
 from ..arithmetic.ideals import FactoredIdeal, fractional_ideal
 from ..arithmetic.limits import as_float, require_memory
-from ..clifford.ramification import eichler_symbols
-from ..lattices.mass import estimated_classes, require_room_for_genus
-from ..orthogonal.harmonics import require_room_for_weight
-from ..sources.manin.new_symbols import require_room_for_symbols, uses_modular_symbols
+from ..lattices.mass import estimated_classes
 
 LARGEST_FACTORED = 10**40
 
@@ -27,16 +24,6 @@ def require_room_before_factoring(field: BaseField, level: Any) -> None:
     if (norm := max((int(x.floor()) for x in norms), default=0)) > LARGEST_FACTORED:
         classes = as_float(math.log(norm) / 2)
         require_memory(classes, f"a genus of more than {classes:.2g} classes")
-
-
-def require_room(level: FactoredIdeal, weights: tuple[int, ...]) -> None:
-    """Refuses at once what is outside the method or too large."""
-    if uses_modular_symbols(level):
-        require_room_for_symbols(level, weights[0])
-    else:
-        symbols = eichler_symbols(level)
-        require_room_for_genus(level, symbols)
-        require_room_for_weight(weights, estimated_classes(level, symbols))
 
 
 def _new_share(norm: int, e: int, sign: int) -> float:

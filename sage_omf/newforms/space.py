@@ -9,20 +9,20 @@ from typing import Any
 
 from sage.misc.latex import latex
 
-from ..arithmetic.fields import base_field
-from ..arithmetic.ideals import integral_ideal
+from ..arithmetic.aliases import FieldLike, Ideal, IdealLike, Integer, IntegerLike, SignsLike, WeightLike
 from ..arithmetic.inputs import checked_integer, checked_signs, checked_weight
 from ..arithmetic.primes import Prime
 from ..hecke.component import Component
 from ..hecke.eigenform_lists import in_canonical_order
 from ..hecke.module import HeckeModule
-from ..lattices.ternary_lattice import TernaryLattice
-from ..linalg.orbits import require_room_to_split
-from ..orthogonal.harmonics import weight_of
-from ..sources.manin.new_symbols import uses_modular_symbols
-from .level_cache import Level, Signs, shared_level
-from .newform import Newform
-from .sizes import estimated_dimension, require_room, require_room_before_factoring
+from ..hecke.weight import weight_of
+from ..lattices.ternary_lattice import TernaryLattice, first_lattice_of
+from ..linalg.orbits import Orbit, require_room_to_split
+from ..sources.choice import choose_source
+from ..text.arguments import read_field, read_ideal
+from .level_cache import SharedLevel, Signs, shared_level
+from .newform import Newform, newform_of
+from .sizes import estimated_dimension, require_room_before_factoring
 
 
 class NewformSpace(HeckeModule):
@@ -32,6 +32,8 @@ class NewformSpace(HeckeModule):
     - ``level``: an integer, element, ideal or ``Factorization``.
     - ``weight``: an even integer, or a list of them in the order of ``field.real_embeddings()``.
     - ``signs``: ``{prime: 1 or -1}``, the classical Atkin-Lehner eigenvalues at some primes of the level.
+    - ``source``: ``'genus'``, ``'conic'``, ``'manin'`` or ``'shimura'``; by default the fastest. Only the
+      basis depends on it.
 
     EXAMPLES::
 
@@ -44,42 +46,45 @@ class NewformSpace(HeckeModule):
         2
     """
 
-    def __init__(self, field: Any, level: Any, weight: Any = 2, signs: Any = None) -> None:
-        base = base_field(field)
+    shared: SharedLevel
+    fixed_signs: dict[Prime, int]
+
+    def __init__(
+        self,
+        field: FieldLike,
+        level: IdealLike,
+        weight: WeightLike = 2,
+        signs: SignsLike = None,
+        *,
+        source: str | None = None,
+    ) -> None:
+        base = read_field(field)
         require_room_before_factoring(base, level)
-        ideal = integral_ideal(base, level, "the level")
+        ideal = read_ideal(base, level, "the level")
         weights, chosen = checked_weight(base, weight), checked_signs(ideal, signs)
-        require_room(ideal, weights)
-        self._set_up(shared_level(ideal, weight_of(base, weights)), chosen)
-
-    def _set_up(self, shared: Level, signs: dict[Prime, int]) -> None:
-        self._shared, self._signs = shared, signs
-        HeckeModule.__init__(self, shared.level, shared.weight)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return space_of_level, (self._shared, self._signs)
+        define_space(self, shared_level(choose_source(ideal, weights, source), ideal, weight_of(base, weights)), chosen)
 
     def _key(self) -> tuple[Any, ...]:
-        return (self._level, self._weight.weights), tuple(self._signs.items())
+        return (self._level, self._weight.weights), tuple(self.fixed_signs.items())
 
     def _repr_(self) -> str:
-        signs = f" with signs {self._signs}" if self._signs else ""
-        method = ", by modular symbols" if uses_modular_symbols(self._level) else ""
+        signs = f" with signs {self.fixed_signs}" if self.fixed_signs else ""
+        method = self.shared.source.remark
         return f"Newform space of level {self._level} and weight {self._weight}{signs} over {self.base_field()}{method}"
 
     def _latex_(self) -> str:
         marks = {1: "+", -1: "-", None: r"\pm"}
-        signs = ",".join(marks[self._signs.get(q)] for q in self._level.primes) if self._signs else ""
+        signs = ",".join(marks[self.fixed_signs.get(q)] for q in self._level.primes) if self.fixed_signs else ""
         return rf"S_{{{self._weight}}}^{{\mathrm{{new}}}}({latex(self.level())})" + (f"^{{{signs}}}" if signs else "")
 
     @cached_property
     def _sign_vectors(self) -> list[Signs]:
-        choices = ((self._signs[q],) if q in self._signs else (1, -1) for q in self._level.primes)
+        choices = ((self.fixed_signs[q],) if q in self.fixed_signs else (1, -1) for q in self._level.primes)
         return list(product(*choices))
 
     @cached_property
-    def _components(self) -> Sequence[Component]:
-        return [self._shared.component(signs) for signs in self._sign_vectors]
+    def components(self) -> Sequence[Component]:
+        return [self.shared.component(signs) for signs in self._sign_vectors]
 
     @cached_property
     def _least_dimensions(self) -> Sequence[int]:
@@ -93,9 +98,9 @@ class NewformSpace(HeckeModule):
             >>> NewformSpace(QQ, 37, signs={37: 1}).ambient_module()
             Newform space of level 37 and weight 2 over Rational Field
         """
-        return space_of_level(self._shared, {})
+        return space_of_level(self.shared, {})
 
-    def signs(self) -> dict[Any, int]:
+    def signs(self) -> dict[Ideal, int]:
         """The signs that were fixed.
 
         EXAMPLES::
@@ -103,7 +108,7 @@ class NewformSpace(HeckeModule):
             >>> NewformSpace(QQ, 14, signs={7: -1}).signs()
             {7: -1}
         """
-        return {prime.sage: sign for prime, sign in self._signs.items()}
+        return {prime.sage: sign for prime, sign in self.fixed_signs.items()}
 
     def algorithm(self) -> str:
         """How the space is computed. Square levels over Q are outside the paper's method.
@@ -113,17 +118,27 @@ class NewformSpace(HeckeModule):
             >>> NewformSpace(QQ, 11).algorithm(), NewformSpace(QQ, 36).algorithm()
             ('ternary lattices', 'modular symbols')
         """
-        return "modular symbols" if uses_modular_symbols(self._level) else "ternary lattices"
+        return self.shared.source.algorithm
+
+    def source(self) -> str:
+        """The value of the keyword ``source`` that gives this space on this basis.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 11).source(), NewformSpace(QQ, 36).source()
+            ('genus', 'manin')
+        """
+        return self.shared.source.key
 
     def lattice(self) -> TernaryLattice:
-        """The lattice on whose genus the space is computed.
+        """The lattice of the level. The source ``'genus'`` computes the space on its genus.
 
         EXAMPLES::
 
             >>> len(NewformSpace(QQ, 389).lattice().genus())
             22
         """
-        return TernaryLattice._of_class_set(self._shared.genus.classes)
+        return first_lattice_of(self.shared.source.degeneracies.classes)
 
     def sign_spaces(self) -> dict[Signs, NewformSpace]:
         """The subspace of each sign vector, with primes in the order of the level's factorization.
@@ -137,10 +152,10 @@ class NewformSpace(HeckeModule):
             {(1, 1): 0, (1, -1): 1, (-1, 1): 1, (-1, -1): 0}
         """
         return {
-            signs: space_of_level(self._shared, dict(zip(self._level.primes, signs))) for signs in self._sign_vectors
+            signs: space_of_level(self.shared, dict(zip(self._level.primes, signs))) for signs in self._sign_vectors
         }
 
-    def newforms(self, max_degree: Any = None) -> list[Newform]:
+    def newforms(self, max_degree: IntegerLike = None) -> list[Newform]:
         """One form for each Galois orbit, ordered by degree and then by traces, as in the LMFDB.
 
         With ``max_degree``, only the forms whose eigenvalues have at most that degree over Q. The
@@ -155,7 +170,8 @@ class NewformSpace(HeckeModule):
         if degree is None:
             largest = max(self._least_dimensions) * self._weight.coefficients.degree
             require_room_to_split(largest, largest)
-        return in_canonical_order(self._shared.newforms(self._sign_vectors, degree))
+        systems = in_canonical_order(self.shared.systems(self._sign_vectors, degree))
+        return [newform_of(self.shared, system) for system in systems]
 
     def rational_newforms(self) -> list[Newform]:
         """The forms with rational eigenvalues. There are none unless the weight is parallel.
@@ -181,10 +197,15 @@ class NewformSpace(HeckeModule):
         return [SimpleSubmodule(form) for form in self.newforms()]
 
 
-def space_of_level(shared: Level, signs: dict[Prime, int]) -> NewformSpace:
-    space = NewformSpace.__new__(NewformSpace)
-    space._set_up(shared, signs)
+def define_space(space: NewformSpace, shared: SharedLevel, signs: dict[Prime, int]) -> NewformSpace:
+    """Fills in a new object."""
+    space.shared, space.fixed_signs = shared, signs
+    HeckeModule.__init__(space, shared.level, shared.weight)
     return space
+
+
+def space_of_level(shared: SharedLevel, signs: dict[Prime, int]) -> NewformSpace:
+    return define_space(NewformSpace.__new__(NewformSpace), shared, signs)
 
 
 class SimpleSubmodule(HeckeModule):
@@ -198,10 +219,7 @@ class SimpleSubmodule(HeckeModule):
 
     def __init__(self, form: Newform) -> None:
         self._form = form
-        HeckeModule.__init__(self, form._level, form._weight)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return SimpleSubmodule, (self._form,)
+        HeckeModule.__init__(self, form.system.level, form.system.weight)
 
     def _key(self) -> tuple[Any, ...]:
         return (self._level, self._weight.weights), self._form
@@ -213,10 +231,15 @@ class SimpleSubmodule(HeckeModule):
         return rf"V_{{{self.dimension()}}} \subseteq {latex(self.ambient_module())}"
 
     @cached_property
-    def _components(self) -> Sequence[Component]:
-        return [self._form._span()]
+    def components(self) -> Sequence[Component]:
+        shared, system = self._form.shared, self._form.system
 
-    def dimension(self) -> Any:
+        def all_orbits() -> list[Orbit]:
+            return [other.orbit for other in shared.systems([tuple(system.signs.values())], None)]
+
+        return [system.component.span_of(system.orbit, all_orbits)]
+
+    def dimension(self) -> Integer:
         """The dimension over the base ring.
 
         EXAMPLES::
@@ -234,7 +257,7 @@ class SimpleSubmodule(HeckeModule):
             >>> NewformSpace(QQ, 67).decomposition()[0].ambient_module().dimension()
             5
         """
-        return space_of_level(self._form._shared, {})
+        return space_of_level(self._form.shared, {})
 
     def newform(self) -> Newform:
         """The form that the module belongs to.
@@ -246,7 +269,7 @@ class SimpleSubmodule(HeckeModule):
         """
         return self._form
 
-    def newforms(self, max_degree: Any = None) -> list[Newform]:
+    def newforms(self, max_degree: IntegerLike = None) -> list[Newform]:
         """The list of that one form, unless its degree is above ``max_degree``.
 
         EXAMPLES::

@@ -9,44 +9,36 @@ coordinates.
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from ..arithmetic.limits import require_memory
+from ..arithmetic.aliases import State
+from ..arithmetic.digests import digest
 from ..arithmetic.pari_tools import Array
 from ..arithmetic.primes import Prime
+from ..hecke.operators import Operators
+from ..hecke.weight import Weight
 from ..lattices.class_set import ClassSet
 from ..lattices.lowering import Lowering
 from ..lattices.neighbour_table import signs
 from ..lattices.spinor_genera import eisenstein_series
 from ..linalg.sparse import SparseMatrix
-from .harmonics import Weight
-
-
-class Operators(ABC):
-    """Hecke operators at the primes outside the level, on a space with `size` rational coordinates."""
-
-    size: int
-    weight: Weight
-
-    def hecke(self, prime: Prime) -> SparseMatrix:
-        require_memory(self.size * self.row_bytes(prime), f"the operator at norm {prime.norm}")
-        return self.rows([prime], range(self.size))
-
-    @abstractmethod
-    def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
-        """These rows of each operator, primes varying slowest."""
-
-    @abstractmethod
-    def row_bytes(self, prime: Prime) -> int: ...
 
 
 class AmbientForms(Operators):
     def __init__(self, classes: ClassSet, weight: Weight, character: int) -> None:
         self.classes, self.weight, self.character = classes, weight, character
+
+    def state(self) -> State:
+        """What fixes the coordinates, beside the classes, the weight and the character."""
+        return None
+
+    @cached_property
+    def identity(self) -> str:
+        return digest(self.classes.identity, self.weight.weights, self.character, self.state())
 
     def row_bytes(self, prime: Prime) -> int:
         return self.classes.row_bytes(prime)
@@ -95,6 +87,10 @@ class ScalarForms(AmbientForms):
     @property
     def owners(self) -> Array:
         return self.support
+
+    @property
+    def diagonal(self) -> Array:
+        return self.orders
 
     def hecke(self, prime: Prime) -> SparseMatrix:
         table = self.classes.table([prime])

@@ -14,8 +14,9 @@ from sage.rings.power_series_ring import PowerSeriesRing
 
 from ..arithmetic.inputs import checked_integer
 from ..arithmetic.pari_tools import Gen, from_columns, integer_array, integers
-from ..lattices.isometries import marker_sign
+from ..lattices.isometries import locate_in, marker_sign
 from ..lattices.model import Model
+from ..lattices.placed_lattice import over_same_field
 from ..lattices.reading import read_matrix, read_vector
 from ..lattices.ternary_lattice import TernaryLattice
 from ..lattices.theta import representation_numbers
@@ -29,19 +30,19 @@ Functional = Callable[[int, Any], Any]
 
 def _identification(forms: AmbientForms, first: TernaryLattice, lattice: TernaryLattice) -> tuple[int, Model, Gen, int]:
     """The class, the lattice's model, there the images of the class's basis, and the character."""
-    found = first.genus()._locate(lattice)
+    found = locate_in(forms.classes, over_same_field(first, lattice))
     if found is None:
         raise ValueError("the lattice is not in the genus of the form")
     index, model, images = found
     if forms.character == 0 and forms.weight.is_trivial:
         return index, model, images, 1
-    if lattice._space != first._space:
+    if lattice.placement[1] != first.placement[1]:
         raise ValueError(
             "with a weight or a character, the value depends on how the lattice lies in the space; "
             "get it from genus() or neighbors() of the form's own lattice"
         )
     classes = forms.classes
-    to_first = read_matrix(classes.field, ~first._basis * lattice._basis, "the basis")
+    to_first = read_matrix(classes.field, ~first.basis_matrix() * lattice.basis_matrix(), "the basis")
     rotation = to_first * classes.model.map_to(model, images * classes.basis(index) ** -1)
     if rotation.matdet() != 1:
         rotation, images = -rotation, -images
@@ -63,7 +64,7 @@ def value_at(forms: AmbientForms, first: TernaryLattice, lattice: Any, functiona
         position = int(forms.positions[index])
         return functional(0, matrix(ZZ, 1, 0)) if position < 0 else functional(position, matrix([[sign]]))
     assert isinstance(forms, HarmonicForms)
-    basis, degree, field = forms.bases[index], forms.weight.total_degree, lattice._field
+    basis, degree, field = forms.bases[index], forms.weight.total_degree, lattice.pseudo.field
 
     def at_vector(*x: Any) -> Any:
         if basis.dimension == 0:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,26 +10,27 @@ from sage.misc.latex import latex
 from sage.modules.free_module_element import vector
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.primes import Prime
+from ..arithmetic.aliases import IntegerLike, PowerSeries
+from ..hecke.coordinates import SumOfComponents, ambient_rows
 from ..hecke.eigenform import Eigenform
 from ..hecke.elements import HeckeModuleElement
-from ..linalg.orbits import Orbit
-from ..linalg.sparse import from_array, to_array
+from ..hecke.vector_system import VectorSystem
+from ..linalg.sparse import to_array
 from .evaluation import theta_series, value_at
 
 
 class FunctionOnGenus:
     """What elements and eigenforms share. Subclasses give the space and the functional."""
 
-    _module: Any
+    module: Any
 
     def _functional(self, start: int, rows: Any) -> Any:
         raise NotImplementedError
 
     def __call__(self, lattice: Any) -> Any:
-        return value_at(self._module._forms, self._module.lattice(), lattice, self._functional)
+        return value_at(self.module.ambient_forms, self.module.lattice(), lattice, self._functional)
 
-    def theta_series(self, prec: Any = 10) -> Any:
+    def theta_series(self, prec: IntegerLike = 10) -> PowerSeries:
         """For weight 2 and trivial character over QQ, the weight 3/2 form Σ f(L_i)·θ(L_i) / #SO(L_i).
 
         EXAMPLES::
@@ -39,7 +39,7 @@ class FunctionOnGenus:
             >>> M.cuspidal_subspace().eigenforms()[0].theta_series(6)
             -q + 2*q^2 - q^3 + 3*q^5 + O(q^6)
         """
-        return theta_series(self._module._forms, self._functional, prec)
+        return theta_series(self.module.ambient_forms, self._functional, prec)
 
 
 class OrthogonalForm(FunctionOnGenus, HeckeModuleElement):
@@ -56,15 +56,15 @@ class OrthogonalForm(FunctionOnGenus, HeckeModuleElement):
     """
 
     @property
-    def _module(self) -> Any:
+    def module(self) -> Any:
         return self.parent()
 
     def _functional(self, start: int, rows: Any) -> Any:
         module = self.parent()
-        (row,) = module._ambient_rows(self.element()).values()
-        function = module._forms.gram.to_sage(sparse=True) * vector(QQ, row)
+        (row,) = ambient_rows(module, self.element())
+        function = module.ambient_forms.gram.to_sage(sparse=True) * vector(QQ, row)
         traces = rows * function[start : start + rows.ncols()]
-        return module._weight.coefficients.from_traces(traces.row().change_ring(QQ))[0, 0]
+        return module.ambient_forms.weight.coefficients.from_traces(traces.row().change_ring(QQ))[0, 0]
 
 
 class OrthogonalEigenform(Eigenform, FunctionOnGenus):
@@ -79,47 +79,41 @@ class OrthogonalEigenform(Eigenform, FunctionOnGenus):
         True
     """
 
-    def __init__(self, module: Any, orbit: Orbit, is_unproven: bool) -> None:
-        Eigenform.__init__(self, module._components[0], orbit)
-        self._module, self._is_unproven = module, is_unproven
+    system: VectorSystem
+
+    def __init__(self, module: SumOfComponents, system: VectorSystem) -> None:
+        self.module, self.system = module, system
 
     def _repr_(self) -> str:
         return (
-            f"Orthogonal eigenform of discriminant {self._level}, weight {self._weight} and "
+            f"Orthogonal eigenform of discriminant {self.system.level}, weight {self.system.weight} and "
             f"degree {self.degree()} over {self.base_field()}"
         )
 
     def _latex_(self) -> str:
-        return rf"f \in {latex(self._module)}"
+        return rf"f \in {latex(self.module)}"
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, OrthogonalEigenform)
-            and self._module == other._module
-            and np.array_equal(self._orbit.seed, other._orbit.seed)
+            and self.module == other.module
+            and self.system.component.forms.identity == other.system.component.forms.identity
+            and np.array_equal(self.system.orbit.seed, other.system.orbit.seed)
         )
 
     def __hash__(self) -> int:
-        return hash((self._level, self._orbit.degree))
-
-    def _read_rows(self, primes: Sequence[Prime]) -> None:
-        # Where eigenvalues repeat, finitely many operators cannot prove that this is an eigenform.
-        for prime in primes if self._is_unproven else ():
-            images = self._component.forms.hecke(prime).times(self._orbit.seed)
-            if from_array(np.vstack([self._orbit.vector.T, images])).rank() != self._orbit.degree:
-                raise ArithmeticError(f"the operators before {prime} did not separate the eigenforms")
-        super()._read_rows(primes)
+        return hash((self.system.level, self.system.degree))
 
     @cached_property
     def _unit(self) -> Any:
         """A rational eigenform keeps coprime integer values, the first one positive."""
-        if self._orbit.degree > 1:
+        if self.system.degree > 1:
             return 1
-        first = self._orbit.seed[np.flatnonzero(self._orbit.seed)[0]]
-        return int(self._orbit.seed[self._position]) * (1 if first > 0 else -1)
+        first = self.system.orbit.seed[np.flatnonzero(self.system.orbit.seed)[0]]
+        return int(self.system.orbit.seed[self.system.position]) * (1 if first > 0 else -1)
 
     def _functional(self, start: int, rows: Any) -> Any:
         numerators, denominator = to_array(rows[:1, :])
-        part = self._orbit.vector[start : start + rows.ncols()].astype(object)
+        part = self.system.orbit.vector[start : start + rows.ncols()].astype(object)
         value = numerators[0].astype(object).dot(part).tolist()
-        return self._hecke_field.element((value, denominator)) * self._unit
+        return self.system.hecke_field.element((value, denominator)) * self._unit

@@ -10,16 +10,18 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.aliases import State
 from ..arithmetic.caches import remembered
 from ..arithmetic.pari_tools import Array
 from ..arithmetic.primes import Prime
+from ..hecke.weight import Weight
 from ..kernel.control import Progress
 from ..lattices.class_set import ClassSet, require_good_prime
 from ..lattices.lowering import Lowering
 from ..lattices.neighbour_table import Isometries, signs
 from ..linalg.sparse import SparseMatrix, block_entries, from_array, scaled
 from .ambient import AmbientForms, ScalarForms
-from .harmonics import Block, Weight
+from .harmonics import Block, harmonics_of
 from .local_basis import LocalBasis
 
 Part = tuple[Array, Array, Array, int]
@@ -30,13 +32,18 @@ CACHED_OPERATORS = 12
 _shared_bases: WeakKeyDictionary[ClassSet, dict[Any, LocalBasis]] = WeakKeyDictionary()
 
 
-def ambient_forms(classes: ClassSet, weight: Weight, character: int) -> AmbientForms:
-    return (ScalarForms if weight.is_trivial else HarmonicForms)(classes, weight, character)
+def ambient_forms(classes: ClassSet, weight: Weight, character: int, state: State = None) -> AmbientForms:
+    return (
+        ScalarForms(classes, weight, character)
+        if weight.is_trivial
+        else HarmonicForms(classes, weight, character, state)
+    )
 
 
 class HarmonicForms(AmbientForms):
-    def __init__(self, classes: ClassSet, weight: Weight, character: int) -> None:
+    def __init__(self, classes: ClassSet, weight: Weight, character: int, state: State = None) -> None:
         super().__init__(classes, weight, character)
+        self.harmonics = harmonics_of(weight)
         shared = _shared_bases.setdefault(classes, {})
         self.bases = []
         with Progress("weight") as progress:
@@ -45,16 +52,16 @@ class HarmonicForms(AmbientForms):
                 automorphisms, bits = classes.automorphisms(index)
                 values = signs(bits, character)
                 key = weight.weights, index, values.tobytes()
-                if key not in shared:
+                if state or key not in shared:
                     forms = classes.engine.describe([index])[0][0]
-                    shared[key] = LocalBasis(weight, forms, automorphisms, values)
+                    shared[key] = LocalBasis(self.harmonics, forms, automorphisms, values, state and state[index])
                 self.bases.append(shared[key])
         self.offsets = np.cumsum([0, *(basis.dimension for basis in self.bases)]).tolist()
         self.size = self.offsets[-1]
         self._operators: dict[Prime, SparseMatrix] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_operators": {}}
+    def state(self) -> State:
+        return [basis.state() for basis in self.bases]
 
     @cached_property
     def owners(self) -> Array:
@@ -75,7 +82,7 @@ class HarmonicForms(AmbientForms):
         used, places = np.unique(wanted // g, return_inverse=True)
         return basis.points[used], places * g + wanted % g
 
-    def _part(self, rows: Array, selection: Any, sums: Array, target: int, factor: Any) -> Part:
+    def part(self, rows: Array, selection: Any, sums: Array, target: int, factor: Any) -> Part:
         pairings = from_array(sums[selection]) if isinstance(selection, np.ndarray) else selection * from_array(sums)
         return block_entries(rows, self.offsets[target], pairings * self.bases[target].solver * factor)
 
@@ -114,8 +121,8 @@ class HarmonicForms(AmbientForms):
         weight = self.weight
         factor = QQ(prime.norm ** (weight.largest // 2 - 1)) / prime.p**weight.total_degree
         return [
-            self._part(selections[i][0] + first_row, selections[i][2], sums, j, factor)
-            for (i, j), sums in zip(places, weight.sums(blocks, size * prime.p**2))
+            self.part(selections[i][0] + first_row, selections[i][2], sums, j, factor)
+            for (i, j), sums in zip(places, self.harmonics.sums(blocks, size * prime.p**2))
         ]
 
     def _block_diagonal(self, block: Any) -> SparseMatrix:
@@ -141,11 +148,11 @@ class HarmonicForms(AmbientForms):
                     rows = np.arange(self.bases[i].dimension)
                     points, selection = self._selection(i, rows)
                     images, below = points @ inclusions.matrices[i], lower.bases[j]
-                    size = max(size, self.weight.size(below.forms, images) * below.size)
+                    size = max(size, self.harmonics.size(below.forms, images) * below.size)
                     places.append((rows + self.offsets[i], selection, j))
                     blocks.append(below.block(images, values[i]))
         parts = [
-            lower._part(rows, selection, sums, j, 1)
-            for (rows, selection, j), sums in zip(places, self.weight.sums(blocks, size))
+            lower.part(rows, selection, sums, j, 1)
+            for (rows, selection, j), sums in zip(places, self.harmonics.sums(blocks, size))
         ]
         return SparseMatrix.from_entries((self.size, lower.size), parts)

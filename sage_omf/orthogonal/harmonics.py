@@ -14,15 +14,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from sage.rings.integer_ring import ZZ
 
-from ..arithmetic.fields import BaseField
 from ..arithmetic.limits import as_float, require_memory
 from ..arithmetic.pari_tools import Array, Gen
-from ..hecke.coefficient_field import CoefficientField, real_roots
+from ..hecke.coefficient_field import real_roots
+from ..hecke.weight import Weight
 from ..kernel.harmonics import Place, zonal_sums
 from ..linalg.family import balanced
 
@@ -53,27 +52,13 @@ def require_room_for_weight(weights: Sequence[int], classes: float) -> None:
         require_memory(as_float(size), f"a space of dimension about {dimension:.2g} in this weight")
 
 
-class Weight:
-    """One even weight for each real embedding of a field. Get it from ``weight_of``."""
+class Harmonics:
+    """The representation of one weight. Get it from ``harmonics_of``."""
 
-    def __init__(self, field: BaseField, weights: tuple[int, ...]) -> None:
-        self.field, self.weights = field, weights
-        self.degrees = tuple(k // 2 - 1 for k in weights)
-        self.largest, self.total_degree = max(weights), sum(self.degrees)
-        self.is_trivial = self.total_degree == 0
-        self.dimension = math.prod(k - 1 for k in weights)
-        self.coefficients = CoefficientField(field, self.degrees)
+    def __init__(self, weight: Weight) -> None:
+        self.field, self.coefficients, self.dimension = weight.field, weight.coefficients, weight.dimension
+        self.degrees, self.total_degree = weight.degrees, weight.total_degree
         self._places: list[tuple[int, list[tuple[Place, int]]]] = []
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return weight_of, (self.field, self.weights)
-
-    def __str__(self) -> str:
-        return str(self.weights[0] if len(set(self.weights)) == 1 else self.weights)
-
-    def for_users(self) -> Any:
-        weights = tuple(map(ZZ, self.weights))
-        return weights[0] if self.field.is_rational else weights
 
     def _basis_at(self, root: Gen) -> list[Gen]:
         return [root**0 * omega.subst("y", root) for omega in self.field.nf.nf_get_zk()]
@@ -118,7 +103,9 @@ class Weight:
         # By Cauchy-Schwarz at each place; a Legendre polynomial is largest at the end of its range.
         peak = math.prod(sum(c << d - 2 * j for j, c in enumerate(self._legendre[d])) for d in self.degrees)
         bound = terms * peak * (math.isqrt(size) + 1) ** self.total_degree
+        # A trace adds g conjugates, each times a power of β up to 2g - 2.
         bound *= g * self.coefficients.generator_bound ** (2 * g - 2)
+        # Each modulus exceeds 2^60, and the sums have either sign.
         moduli = self._moduli((2 * bound).bit_length() // 60 + 1)
         modulus = math.prod(q for q, _ in moduli)
         entries = sum(len(b.left) * len(b.right) for b in blocks)
@@ -126,10 +113,13 @@ class Weight:
         places = [place for _, own in moduli for place, _ in own]
         traces = zonal_sums(self.field.degree, places, blocks)
         if len(places) > 1:
+            # One product does two sums: over the conjugates of β modulo each q, which gives the traces of its
+            # powers times the value, and over the q with their idempotents, which is the Chinese remainder theorem.
             units = [(modulus // q * pow(modulus // q, -1, q), q, own) for q, own in moduli]
             factors = [[unit * pow(beta, j, q) for j in range(2 * g - 1)] for unit, q, own in units for _, beta in own]
             traces = traces.astype(object).dot(np.array(factors, dtype=object))
         traces = balanced(traces, modulus)
+        # The entry at (a, b) depends only on a + b, so 2g - 1 traces fill a block of g × g.
         hankel = np.add.outer(np.arange(g), np.arange(g))
         matrices, start = [], 0
         for block in blocks:
@@ -163,5 +153,5 @@ class Weight:
 
 
 @lru_cache(maxsize=16)
-def weight_of(field: BaseField, weights: tuple[int, ...]) -> Weight:
-    return Weight(field, weights)
+def harmonics_of(weight: Weight) -> Harmonics:
+    return Harmonics(weight)

@@ -11,10 +11,11 @@ import numpy as np
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.aliases import State
 from ..arithmetic.pari_tools import Array, from_columns
 from ..kernel.linear import echelon
-from ..linalg.sparse import from_array
-from .harmonics import Block, Weight
+from ..linalg.sparse import SparseMatrix, from_array
+from .harmonics import Block, Harmonics
 
 # Beyond this dimension, reducing the basis costs more than its smaller entries save.
 LARGEST_REDUCED = 32
@@ -49,20 +50,34 @@ class LocalBasis:
     pairings of a vector with them, times `solver`, are its coordinates. `gram` pairs the basis.
     """
 
-    def __init__(self, weight: Weight, forms: Array, automorphisms: Array, signs: Array) -> None:
-        self.weight, self.forms, self.automorphisms, self.signs = (weight, forms, automorphisms, signs)
-        self._choose_points(weight.invariant_dimension(forms, automorphisms, signs))
+    def __init__(
+        self, harmonics: Harmonics, forms: Array, automorphisms: Array, signs: Array, state: State = None
+    ) -> None:
+        self.harmonics, self.forms, self.automorphisms, self.signs = harmonics, forms, automorphisms, signs
+        if state is None:
+            self._choose_points(harmonics.invariant_dimension(forms, automorphisms, signs))
+        else:
+            self.points = state["points"]
         self.orbits = self._orbits(self.points)
-        self.size = weight.size(forms, self.points)
-        self.dimension = len(self.points) * weight.coefficients.degree
+        self.size = harmonics.size(forms, self.points)
+        self.dimension = len(self.points) * harmonics.coefficients.degree
         self.combinations: Any = None
         if self.dimension == 0:
             return
-        if weight.coefficients.degree == 1 and self.dimension <= LARGEST_REDUCED:
+        if state is None and harmonics.coefficients.degree == 1 and self.dimension <= LARGEST_REDUCED:
             self._reduce()
-        else:
-            self.gram = from_array(self.pairings(self.points)).change_ring(QQ)
-            self.solver = ~self.gram
+            return
+        self.gram = from_array(self.pairings(self.points)).change_ring(QQ)
+        if state is not None and state["combinations"] is not None:
+            self.combinations = state["combinations"].to_sage()
+            self.gram = self.combinations * self.gram
+        self.solver = ~self.gram
+        if self.combinations is not None:
+            self.gram *= self.combinations.transpose()
+
+    def state(self) -> State:
+        combinations = None if self.combinations is None else SparseMatrix.from_sage(self.combinations)
+        return {"points": self.points, "combinations": combinations}
 
     def _orbits(self, points: Array) -> Array:
         return np.ascontiguousarray((points @ self.automorphisms).transpose(1, 0, 2))
@@ -74,7 +89,7 @@ class LocalBasis:
         return Block(self.forms, left, orbits, self.signs, identity, np.array([sign]))
 
     def pairings(self, left: Array) -> Array:
-        return self.weight.sums([self.block(left)], self.weight.size(self.forms, left) * self.size)[0]
+        return self.harmonics.sums([self.block(left)], self.harmonics.size(self.forms, left) * self.size)[0]
 
     def _choose_points(self, dimension: int) -> None:
         rank, step = self.forms.shape[-1], dimension + dimension // 4 + 8
@@ -85,15 +100,15 @@ class LocalBasis:
             if turn > 100 * len(self.signs):
                 raise ArithmeticError("the harmonics span less than the character formula says")
             points = np.vstack([self.points, small_points(rank, turn * step)[-step:]])
-            pivots = echelon(*self.weight.residues(self.block(points, right=points), 0))[1]
+            pivots = echelon(*self.harmonics.residues(self.block(points, right=points), 0))[1]
             if len(pivots) > dimension:
                 raise ArithmeticError("the harmonics span more than the character formula says")
             self.points = points[pivots]
 
     def _reduce(self) -> None:
         """An LLL basis of the span of many harmonics. The span of all is stable under T_p."""
-        weight, e = self.weight, self.dimension
-        number = min(math.comb(weight.total_degree + 3, 3) + 4 * weight.dimension, 400)
+        harmonics, e = self.harmonics, self.dimension
+        number = min(math.comb(harmonics.total_degree + 3, 3) + 4 * harmonics.dimension, 400)
         generators = np.vstack([self.points, small_points(self.points.shape[1], number)])
         pairings = self.pairings(generators)
         gram = from_columns(pairings[:e])

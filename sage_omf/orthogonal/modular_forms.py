@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 
-from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level
+from ..arithmetic.aliases import Ideal, IdealLike, Integer, IntegerLike, LatticeLike, Matrix, SignsLike, WeightLike
+from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level, squarefree_primes
 from ..arithmetic.inputs import checked_signs, checked_weight
 from ..hecke.component import Component
 from ..hecke.eigenform_lists import in_canonical_order, share_classes
 from ..hecke.family import HeckeFamily
 from ..hecke.linear_maps import LinearMap
 from ..hecke.module import HeckeModule
+from ..hecke.vector_system import VectorSystem
+from ..hecke.weight import weight_of
 from ..lattices.mass import estimated_classes
-from ..lattices.ternary_lattice import TernaryLattice
+from ..lattices.placed_lattice import class_set_of
+from ..lattices.ternary_lattice import TernaryLattice, first_lattice_of
 from ..linalg.orbits import orbits
 from ..linalg.repeated import repeated_orbits
 from ..linalg.sparse import SparseMatrix
@@ -26,9 +30,18 @@ from .ambient import AmbientForms
 from .degeneracy import Degeneracies, local_multiplicity
 from .functions_on_genus import OrthogonalEigenform, OrthogonalForm
 from .harmonic_forms import ambient_forms
-from .harmonics import require_room_for_weight, weight_of
+from .harmonics import require_room_for_weight
 
 OPPOSITES = {"cuspidal": "Eisenstein", "new": "old"}
+
+
+class Definition(NamedTuple):
+    """`kinds` are the words, such as cuspidal or old, that cut the space out of all forms."""
+
+    lattice: TernaryLattice
+    forms: AmbientForms
+    degeneracies: Degeneracies
+    kinds: frozenset[str]
 
 
 class OrthogonalModularForms(HeckeModule):
@@ -47,63 +60,65 @@ class OrthogonalModularForms(HeckeModule):
     """
 
     Element = OrthogonalForm
+    definition: Definition
 
-    def __init__(self, lattice: Any, weight: Any = 2, character: Any = 1) -> None:
+    def __init__(self, lattice: LatticeLike, weight: WeightLike = 2, character: IdealLike = 1) -> None:
         lattice = lattice if isinstance(lattice, TernaryLattice) else TernaryLattice(lattice)
-        pseudo = lattice._pseudo.primitive
-        weights, primes = (checked_weight(pseudo.field, weight), lattice._squarefree_primes(character))
+        pseudo = lattice.pseudo.primitive
+        weights, primes = (checked_weight(pseudo.field, weight), squarefree_primes(pseudo.field, character))
         if any(prime not in pseudo.level.exponents for prime in primes):
             raise ValueError(f"the character must divide the discriminant {pseudo.level}, and {character} does not")
         if primes:
             _require_cyclic(lattice, "a character")
         require_room_for_weight(weights, estimated_classes(pseudo.level, pseudo.eichler_symbols))
-        classes = lattice._class_set()
+        classes = class_set_of(lattice)
         mask = sum(1 << classes.sign_primes.index(prime) for prime in primes)
         forms = ambient_forms(classes, weight_of(pseudo.field, weights), mask)
-        self._set_up(lattice, forms, Degeneracies(classes), frozenset())
+        define_forms(self, Definition(lattice, forms, Degeneracies(classes), frozenset()))
 
-    def _set_up(
-        self, lattice: TernaryLattice, forms: AmbientForms, degeneracies: Degeneracies, kinds: frozenset[str]
-    ) -> None:
-        self._lattice, self._forms, self._degeneracies, self._kinds = (lattice, forms, degeneracies, kinds)
-        HeckeModule.__init__(self, forms.classes.level, forms.weight)
+    @property
+    def _lattice(self) -> TernaryLattice:
+        return self.definition.lattice
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return space_of_forms, (self._lattice, self._forms, self._degeneracies, self._kinds)
+    @property
+    def ambient_forms(self) -> AmbientForms:
+        return self.definition.forms
 
     def _key(self) -> tuple[Any, ...]:
-        return (self._lattice, self._weight.weights, self._forms.character), self._kinds
+        return (self._lattice, self._weight.weights, self.ambient_forms.character), self.definition.kinds
 
     def _repr_(self) -> str:
-        kinds = " ".join(sorted(self._kinds, key=str.lower, reverse=True) + ["orthogonal"])
+        kinds = " ".join(sorted(self.definition.kinds, key=str.lower, reverse=True) + ["orthogonal"])
         return (
             f"{kinds[0].upper()}{kinds[1:]} modular forms of discriminant {self._level}, weight "
             f"{self._weight} and character {self._character} over {self.base_field()}"
         )
 
     def _latex_(self) -> str:
-        kinds = rf"^{{\mathrm{{{','.join(sorted(self._kinds))}}}}}" if self._kinds else ""
+        kinds = rf"^{{\mathrm{{{','.join(sorted(self.definition.kinds))}}}}}" if self.definition.kinds else ""
         return rf"M_{{{self._weight}}}{kinds}({latex(self._lattice)}, \nu_{{{latex(self.character())}}})"
 
     @property
     def _character(self) -> FactoredIdeal:
-        primes, mask = self._forms.classes.sign_primes, self._forms.character
+        primes, mask = self.ambient_forms.classes.sign_primes, self.ambient_forms.character
         return FactoredIdeal(self._field, ((q, mask >> t & 1) for t, q in enumerate(primes)))
 
     def _functions(self, kind: str) -> list[SparseMatrix]:
         if kind == "old":
-            return self._degeneracies.old_functions(self._forms)
-        return self._forms.eisenstein_functions()
+            return self.definition.degeneracies.old_functions(self.ambient_forms)
+        return self.ambient_forms.eisenstein_functions()
 
     @cached_property
-    def _components(self) -> Sequence[Component]:
-        forms, classes = self._forms, self._forms.classes
+    def components(self) -> Sequence[Component]:
+        forms, classes = self.ambient_forms, self.ambient_forms.classes
         trivial = classes.lattice.signs_of_trivial_character
         signs = {q: -trivial[q] if q in self._character.exponents else trivial[q] for q in classes.sign_primes}
-        excluded = [x for kind in OPPOSITES if kind in self._kinds for x in self._functions(OPPOSITES[kind])]
-        is_new = "new" in self._kinds and ("cuspidal" in self._kinds or not forms.eisenstein_functions())
+        excluded = [x for kind in OPPOSITES if kind in self.definition.kinds for x in self._functions(OPPOSITES[kind])]
+        is_new = "new" in self.definition.kinds and (
+            "cuspidal" in self.definition.kinds or not forms.eisenstein_functions()
+        )
         component = Component(forms, self._level, signs, is_new, excluded)
-        spanned = sorted(self._kinds & set(OPPOSITES.values()))
+        spanned = sorted(self.definition.kinds & set(OPPOSITES.values()))
         if not spanned:
             return [component]
         spaces = [component.subspace.basis.to_sage().row_space()] if excluded else []
@@ -117,7 +132,7 @@ class OrthogonalModularForms(HeckeModule):
     def _part(self, *kinds: str) -> OrthogonalModularForms:
         if {"new", "old"} & set(kinds):
             _require_cyclic(self._lattice, "an old or new subspace")
-        return space_of_forms(self._lattice, self._forms, self._degeneracies, frozenset(kinds))
+        return space_of_forms(self.definition._replace(kinds=frozenset(kinds)))
 
     def lattice(self) -> TernaryLattice:
         """The lattice L.
@@ -129,7 +144,7 @@ class OrthogonalModularForms(HeckeModule):
         """
         return self._lattice
 
-    def character(self) -> Any:
+    def character(self) -> Ideal:
         """The squarefree M of the radical character.
 
         EXAMPLES::
@@ -157,7 +172,7 @@ class OrthogonalModularForms(HeckeModule):
             >>> OrthogonalModularForms(lattice_of_level(QQ, 11)).cuspidal_subspace().hecke_matrix(2)
             [-2]
         """
-        return self._part("cuspidal", *self._kinds)
+        return self._part("cuspidal", *self.definition.kinds)
 
     def eisenstein_subspace(self) -> OrthogonalModularForms:
         """The forms that factor through the spinor norm.
@@ -167,7 +182,7 @@ class OrthogonalModularForms(HeckeModule):
             >>> OrthogonalModularForms(lattice_of_level(QQ, 11)).eisenstein_subspace().hecke_matrix(2)
             [3]
         """
-        return self._part("Eisenstein", *self._kinds)
+        return self._part("Eisenstein", *self.definition.kinds)
 
     def old_subspace(self) -> OrthogonalModularForms:
         """The span of the images of the degeneracy maps. It needs a cyclic discriminant.
@@ -177,7 +192,7 @@ class OrthogonalModularForms(HeckeModule):
             >>> OrthogonalModularForms(lattice_of_level(QQ, 22, ramified=11)).old_subspace().hecke_polynomial(3)
             x^2 - 3*x - 4
         """
-        return self._part("old", *self._kinds)
+        return self._part("old", *self.definition.kinds)
 
     def new_subspace(self) -> OrthogonalModularForms:
         """The forms orthogonal to the old ones. As in the paper, Eisenstein series may be among them.
@@ -188,12 +203,12 @@ class OrthogonalModularForms(HeckeModule):
             >>> M.new_subspace().dimension(), M.cuspidal_subspace().new_subspace().dimension()
             (2, 1)
         """
-        return self._part("new", *self._kinds)
+        return self._part("new", *self.definition.kinds)
 
     cuspidal_submodule, eisenstein_submodule = cuspidal_subspace, eisenstein_subspace
     new_submodule, old_submodule = new_subspace, old_subspace
 
-    def multiplicity(self, level: Any, signs: Any = None) -> Any:
+    def multiplicity(self, level: IdealLike, signs: SignsLike = None) -> Integer:
         """How often a newform of a level M that divides the discriminant N occurs.
 
         Without signs this is the paper's α(N/M), the total over all characters. With the form's
@@ -209,17 +224,17 @@ class OrthogonalModularForms(HeckeModule):
         lower = integral_ideal(self._field, level, "the lower level")
         if any(e > self._level.exponents.get(prime, 0) for prime, e in lower):
             raise ValueError(f"the lower level must divide {self._level}, and {level} does not")
-        own, chosen = self._part()._components[0].signs, checked_signs(lower, signs)
+        own, chosen = self._part().components[0].signs, checked_signs(lower, signs)
         if signs is not None and len(chosen) < len(lower.primes):
             raise ValueError(f"a sign is needed at each prime of {lower}")
         total = ZZ(1)
         for prime, e in self._level:
             wanted = (1, -1) if signs is None else (own[prime] * chosen.get(prime, 1),)
-            symbol, drop = self._forms.classes.lattice.eichler_symbols[prime], e - lower.exponents.get(prime, 0)
+            symbol, drop = self.ambient_forms.classes.lattice.eichler_symbols[prime], e - lower.exponents.get(prime, 0)
             total *= sum(local_multiplicity(symbol, drop, sign) for sign in wanted)
         return total
 
-    def inner_product_matrix(self) -> Any:
+    def inner_product_matrix(self) -> Matrix:
         """The Gram matrix G of Σ <f(L_i), g(L_i)> / #SO(L_i). Self-adjointness reads T·G = G·T^T.
 
         EXAMPLES::
@@ -229,8 +244,8 @@ class OrthogonalModularForms(HeckeModule):
             [0 6]
         """
         sparse = self._is_large()
-        basis, coefficients = (self._components[0].subspace.basis.to_sage(sparse), self._weight.coefficients)
-        traces = basis[:: coefficients.degree] * self._forms.gram.to_sage(sparse) * basis.transpose()
+        basis, coefficients = (self.components[0].subspace.basis.to_sage(sparse), self._weight.coefficients)
+        traces = basis[:: coefficients.degree] * self.ambient_forms.gram.to_sage(sparse) * basis.transpose()
         result = coefficients.from_traces(traces)
         result.set_immutable()
         return result
@@ -238,23 +253,23 @@ class OrthogonalModularForms(HeckeModule):
     def _trace(self, p: Any, sign: Any) -> tuple[OrthogonalModularForms, Any]:
         _require_cyclic(self._lattice, "a degeneracy map")
         prime = prime_of_level(self._level, p, "the prime of a degeneracy map")
-        if prime not in self._degeneracies.primes:
+        if prime not in self.definition.degeneracies.primes:
             raise ValueError(f"the order is maximal at {prime}, so no degeneracy map exists there")
-        traces = self._degeneracies.traces(self._forms, prime)
+        traces = self.definition.degeneracies.traces(self.ambient_forms, prime)
         if not traces:
             raise ValueError(f"no form with a character at {prime} comes from a level prime to it")
         signs = [(-1) ** lower.has_character_at(prime) for lower, _ in traces]
         if sign is not None and sign not in signs:
             raise ValueError(f"the sign of the lower character at {prime} must be in {signs}, not {sign!r}")
         lower, trace = traces[0 if sign is None else signs.index(sign)]
-        lattice = TernaryLattice._of_class_set(lower.classes)
-        return space_of_forms(lattice, lower, Degeneracies(lower.classes), frozenset()), trace
+        lattice = first_lattice_of(lower.classes)
+        return space_of_forms(Definition(lattice, lower, Degeneracies(lower.classes), frozenset())), trace
 
     def _map(self, domain: HeckeModule, codomain: HeckeModule, name: str, rational: Any) -> LinearMap:
         coefficients = self._weight.coefficients
         return LinearMap(domain, codomain, name, coefficients.from_blocks(rational[:: coefficients.degree]))
 
-    def degeneracy_map(self, p: Any, sign: Any = None) -> LinearMap:
+    def degeneracy_map(self, p: IdealLike, sign: IntegerLike = None) -> LinearMap:
         """The map into the ambient module from the forms on the superorders at a prime p of the level.
 
         It is f(O') where the order is residually inert, and f(O₁) ± f(O₂) where it is split. If p is
@@ -269,11 +284,11 @@ class OrthogonalModularForms(HeckeModule):
             (11, True)
         """
         lower, trace = self._trace(p, sign)
-        factors = lower._forms.gram, trace.transpose(), self._forms.inverse_gram
+        factors = lower.ambient_forms.gram, trace.transpose(), self.ambient_forms.inverse_gram
         first, second, third = (factor.to_sage(self._is_large()) for factor in factors)
         return self._map(lower, self.ambient_module(), "Degeneracy map", first * second * third)
 
-    def trace_map(self, p: Any, sign: Any = None) -> LinearMap:
+    def trace_map(self, p: IdealLike, sign: IntegerLike = None) -> LinearMap:
         """The adjoint of ``degeneracy_map``. The new forms are those that all these maps kill.
 
         EXAMPLES::
@@ -286,16 +301,16 @@ class OrthogonalModularForms(HeckeModule):
 
     @cached_property
     def _eigenforms(self) -> list[OrthogonalEigenform]:
-        (component,) = self._components
-        family, is_simple = (HeckeFamily(component), component.is_new and self._kinds <= set(OPPOSITES))
+        (component,) = self.components
+        family, is_simple = (HeckeFamily(component), component.is_new and self.definition.kinds <= set(OPPOSITES))
         if is_simple:
             found = orbits([family])[0]
         else:
-            functions = component.subspace.basis.to_sage() * self._forms.gram.to_sage()
+            functions = component.subspace.basis.to_sage() * self.ambient_forms.gram.to_sage()
             found = repeated_orbits(family, functions)
-        forms = [OrthogonalEigenform(self, orbit, not is_simple) for orbit in found]
-        share_classes(forms)
-        return in_canonical_order(forms, None if is_simple else 12)
+        systems = [VectorSystem(component, orbit, not is_simple) for orbit in found]
+        share_classes(systems)
+        return [OrthogonalEigenform(self, x) for x in in_canonical_order(systems, None if is_simple else 12)]
 
     def eigenforms(self) -> list[OrthogonalEigenform]:
         """Eigenforms whose conjugates are a basis. Oldforms repeat their eigenvalues.
@@ -310,12 +325,17 @@ class OrthogonalModularForms(HeckeModule):
 
 
 def _require_cyclic(lattice: TernaryLattice, what: str) -> None:
-    for prime, symbol in lattice._pseudo.primitive.eichler_symbols.items():
+    for prime, symbol in lattice.pseudo.primitive.eichler_symbols.items():
         if symbol == 0:
             raise ValueError(f"{what} needs a cyclic discriminant, and this one is not cyclic at {prime}")
 
 
-def space_of_forms(*state: Any) -> OrthogonalModularForms:
-    space = OrthogonalModularForms.__new__(OrthogonalModularForms)
-    space._set_up(*state)
+def define_forms(space: OrthogonalModularForms, definition: Definition) -> OrthogonalModularForms:
+    """Fills in a new object."""
+    space.definition = definition
+    HeckeModule.__init__(space, definition.forms.classes.level, definition.forms.weight)
     return space
+
+
+def space_of_forms(definition: Definition) -> OrthogonalModularForms:
+    return define_forms(OrthogonalModularForms.__new__(OrthogonalModularForms), definition)

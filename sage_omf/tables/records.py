@@ -15,6 +15,7 @@ from ..arithmetic.fields import BaseField
 from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.labels import field_label, newform_label
 from ..arithmetic.primes import Prime
+from ..hecke.vector_system import VectorSystem
 from ..newforms.space import NewformSpace
 
 Record = dict[str, Any]
@@ -38,15 +39,15 @@ def ideal_record(ideal: FactoredIdeal) -> Record:
 
 
 @lru_cache(maxsize=8192)
-def prime_record(prime: Prime) -> Record:
-    return ideal_record(FactoredIdeal(prime.field, [(prime, 1)]))
+def prime_record(field: BaseField, prime: Prime) -> Record:
+    return ideal_record(FactoredIdeal(field, [(prime, 1)]))
 
 
-def _eigenvalues(form: Any, bound: int) -> Record:
-    primes = form._primes_below(bound)
-    if form.degree() == 1:
-        return {"eigenvalues": [int(form._value(prime)) for prime in primes]}
-    polynomial, values, divisor = form._hecke_field.short_form([form._compact_value(q) for q in primes])
+def _eigenvalues(system: VectorSystem, bound: int) -> Record:
+    primes = system.primes_below(bound)
+    if system.degree == 1:
+        return {"eigenvalues": [int(value) for value in system.values(primes)]}
+    polynomial, values, divisor = system.hecke_field.short_form(system.compact_values(primes))
     return {
         "hecke_polynomial": coefficient_list(polynomial),
         "eigenvalues": [coefficient_list(value) for value in values],
@@ -60,21 +61,21 @@ def form_records(level: FactoredIdeal, weight: Any, bound: int, rational: bool, 
     forms = chosen.ambient_module().newforms(1 if rational else None)
     return [
         {
-            "label": newform_label(level, chosen._weight.weights, index),
+            "label": newform_label(level, chosen.shared.weight.weights, index),
             "position": index,
             "degree": int(form.degree()),
-            "signs": list(form._signs),
+            "signs": list(form.system.signs.values()),
             "root_number": int(form.root_number()),
             "bound": bound,
-            **_eigenvalues(form, bound),
+            **_eigenvalues(form.system, bound),
         }
         for index, form in enumerate(forms)
-        if form._signs in chosen._sign_vectors
+        if chosen.fixed_signs.items() <= form.system.signs.items()
     ]
 
 
 def level_record(level: FactoredIdeal) -> Record:
-    factors = [{**prime_record(prime), "exponent": e} for prime, e in level]
+    factors = [{**prime_record(level.field, prime), "exponent": e} for prime, e in level]
     return {**ideal_record(level), "norm": level.norm, "primes": factors}
 
 
@@ -83,7 +84,7 @@ def series_record(field: BaseField, weights: tuple[int, ...]) -> Record:
 
 
 def prime_records(field: BaseField, bound: int) -> list[Record]:
-    return [{**prime_record(prime), "norm": prime.norm} for prime in field.primes_below(bound)]
+    return [{**prime_record(field, prime), "norm": prime.norm} for prime in field.primes_below(bound)]
 
 
 COLUMNS = (

@@ -116,7 +116,7 @@ def one_isometry_test(coefficients, level, norm):
     The stored class is prepared by qfisominit outside the clock.
     """
     field, level, prime = field_with_primes(coefficients, level, norm)
-    classes, random, clock = lattice_of_level(field, level)._class_set(), Random(0), Clock()
+    classes, random, clock = lattice_of_level(field, level).genus().classes, Random(0), Clock()
     rank, count = 3 * field.degree(), 0
     for index in islice(range(len(classes)), 200):
         lattice = classes.model.integer_lattice.on(classes.basis(index))

@@ -42,7 +42,7 @@ def test_engines_agree(F, largest, repeats):
         assert (native.engine(), slow.engine()) == ("native", "pari")
         assert native.mass() == slow.mass() == L.mass()
         order = [native.index(M) for M in slow]
-        classes = native._classes
+        classes = native.classes
         for p in good_primes(F, L.discriminant(), 2 if F.degree() < 5 else 1):
             assert native.neighbor_matrix(p)[order, order] == slow.neighbor_matrix(p)
             prime, everything = prime_ideal(classes.field, p, "p"), np.arange(len(classes))
@@ -77,7 +77,7 @@ def rational_classes(a, b, c):
 
 @pytest.mark.parametrize("p", [1000003, 30000001, 2**31 - 19])
 def test_isometries_at_primes_that_need_wide_integers(p):
-    classes = lattice_of_level(QQ, 100003)._class_set()
+    classes = lattice_of_level(QQ, 100003).genus().classes
     prime = prime_ideal(classes.field, p, "p")
     grams = classes.engine.describe(np.arange(len(classes)))[0][:, 0].astype(object)
     source = int(grams[:, 2, 2].argmax())
@@ -98,13 +98,13 @@ def test_kernel_reports_overflow():
         rational_classes(2**20, 2**20, 2**20)
     with pytest.raises(OverflowError):
         rational_classes(1, 1, 1).isometries(KernelPrime(2**31 + 11, 2**31 + 11), [0], 0, 1)
-    classes = lattice_of_level(GOLDEN, 1)._class_set()
+    classes = lattice_of_level(GOLDEN, 1).genus().classes
     with pytest.raises(OverflowError):
         classes.engine.isometries(prime_ideal(classes.field, GOLDEN.primes_above(2**25 + 35)[0], "p"), [0], 0, 1)
 
 
 def test_kernel_isometries_at_its_largest_primes():
-    classes = lattice_of_level(CUBIC, 29)._class_set()
+    classes = lattice_of_level(CUBIC, 29).genus().classes
     prime = next(q for p in pari.primes([2**24 - 2000, 2**24]) for q in classes.field.primes_above(p) if q.degree == 1)
     forms = classes.engine.describe(np.arange(len(classes)))[0].astype(object)
     targets, _, matrices = classes.engine.isometries(prime, [1], 10**7, 10**7 + 100)

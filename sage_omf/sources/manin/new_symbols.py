@@ -1,41 +1,25 @@
-"""Square levels over Q, which no definite lattice reaches, by modular symbols."""
+"""One sign space of a square level over Q, presented on Manin symbols."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from ...arithmetic.ideals import FactoredIdeal
-from ...arithmetic.limits import as_float, require_memory, require_small_norm
+from ...arithmetic.aliases import State
+from ...arithmetic.digests import digest
+from ...arithmetic.limits import require_small_norm
 from ...arithmetic.pari_tools import Array
 from ...arithmetic.primes import Prime
-from ...clifford.ramification import is_outside_the_method
+from ...hecke.operators import Operators
+from ...hecke.weight import Weight
 from ...kernel.control import Progress
 from ...linalg.sparse import SparseMatrix
 from ...linalg.subspaces import left_kernel
-from ...orthogonal.ambient import Operators
-from ...orthogonal.harmonics import Weight
-
-# Saved files look for these two here.
-from .sage_symbols import SignedSymbols, SymbolSpaces  # noqa: F401
 from .symbols import TRIANGLE, Involution, ManinSymbols, heilbronn_matrices
 
 BATCH_TERMS = 2**16
-
-
-def uses_modular_symbols(level: FactoredIdeal) -> bool:
-    return level.field.degree == 1 and is_outside_the_method(level)
-
-
-def require_room_for_symbols(level: FactoredIdeal, weight: int) -> None:
-    """For a few arrays over all pairs of points, and dense matrices on the generators of one sign vector."""
-    index = sum(math.log1p(1 / q.p) for q in level.primes)
-    symbols = math.log(level.norm * (weight - 1)) + index
-    generators = symbols - math.log(4 * 2 ** len(level.primes))
-    size = as_float(symbols + index + math.log(300)) + as_float(2 * generators + math.log(4 if weight == 2 else 400))
-    require_memory(size, f"a space of about {as_float(symbols):.2g} Manin symbols")
 
 
 class NewSymbols(Operators):
@@ -45,11 +29,29 @@ class NewSymbols(Operators):
     the relations between these. In weight 2 the basis spans all integral symbols, so T_p is integral.
     """
 
-    def __init__(self, symbols: ManinSymbols, weight: Weight, signs: dict[Prime, int]) -> None:
-        self._symbols, self.weight = symbols, weight
+    _basis: SparseMatrix
+    _coordinates: SparseMatrix
+
+    def __init__(self, symbols: ManinSymbols, weight: Weight, signs: dict[Prime, int], state: State = None) -> None:
+        self._symbols, self.weight, self._level_signs = symbols, weight, signs
         swaps = {prime.p: symbols.atkin_lehner(prime.p) for prime in signs}
         rotation = symbols.rotation()
         sources = self._find_generators([rotation, symbols.reflection(), *zip(swaps.values(), signs.values())])
+        self._basis, self._coordinates = state or self._new_cuspidal_basis(sources, rotation, swaps)
+        self.size = self._basis.rows
+
+    def state(self) -> State:
+        """The basis as rows of generators, and the matrix from generators to coordinates."""
+        return [self._basis, self._coordinates]
+
+    @cached_property
+    def identity(self) -> str:
+        return digest("Manin symbols", self._level_signs, self.state())
+
+    def _new_cuspidal_basis(
+        self, sources: Array, rotation: Involution, swaps: dict[int, Array]
+    ) -> tuple[SparseMatrix, SparseMatrix]:
+        weight = self.weight
         # The involutions carry these relations to all the others.
         triangles = self._images(np.concatenate([sources, rotation[0][sources]]), TRIANGLE)
         old = [self._fibre_sums(p, np.concatenate([sources, swap[sources]])) for p, swap in swaps.items()]
@@ -58,8 +60,7 @@ class NewSymbols(Operators):
         new_boundary = left_kernel(boundary @ self._columns(old), weight.is_trivial).basis @ boundary
         cuspidal = left_kernel(quotient.duals @ new_boundary.transpose(), weight.is_trivial)
         # The kernel of the relations holds the functions on the quotient, and its duals are generators.
-        self._basis, self._coordinates = cuspidal.basis @ quotient.duals, (cuspidal.duals @ quotient.basis).transpose()
-        self.size = self._basis.rows
+        return cuspidal.basis @ quotient.duals, (cuspidal.duals @ quotient.basis).transpose()
 
     def _find_generators(self, involutions: Sequence[Involution]) -> Array:
         """Identifies the symbols along commuting involutions. Returns one of each orbit, zero or not."""

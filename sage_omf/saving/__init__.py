@@ -1,0 +1,1 @@
+"""The saved form of each public object, and the names that old files use."""
