@@ -1,28 +1,40 @@
 """Characteristic polynomials of matrices whose eigenvalues are real algebraic integers.
 
-Modulo a prime, Krylov sequences give a divisor of the polynomial. The few repeated roots that it
-lacks follow from the traces of powers, by Newton's identities. So no result rests on chance.
+Modulo a prime, Krylov sequences give a divisor of the polynomial. If it lacks few repeated roots,
+they follow from the traces of powers, by Newton's identities. Otherwise whole Krylov chains are
+eliminated against each other. So no result rests on chance.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
-from sage.rings.integer_ring import ZZ
 
+from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Array
-from ..kernel.control import Progress
-from ..kernel.linear import SEQUENCE_LANES, minimal_polynomials
+from ..kernel.control import Progress, thread_count
+from ..kernel.linear import CHAIN_PRIMES, SEQUENCE_LANES, characteristic_polynomials, minimal_polynomials
 from .family import balanced, combine, moduli, random_source
 from .small_factors import polynomials_modulo
 from .sparse import SparseMatrix
 
-SMALLEST_SPARSE = 100
+# Takes at least one and about so many primes from a supply, and gives the polynomial modulo most of them.
+Method = Callable[[Iterator[int], int], dict[int, Array]]
+
+# Below this size a prime costs the chains less than the calls from Python that the sequences need.
+SMALLEST_FOR_SEQUENCES = 200
+# The traces of powers take blocks of columns, whose products have at most so many terms: 16 MB.
 BLOCK_ENTRIES = 2**21
-DENSE_STEPS_FOR_A_SPARSE_ONE = 5000
+# Chains take about size³/3 vectorized steps for each of about size/16 primes. A term of a power is a
+# step in numpy, and soon one with Python integers, which is about this much slower.
+CHAIN_STEPS_FOR_A_TERM = 500
+# Sequences modulo so many primes are handed to the threads together.
+SEQUENCES_AT_ONCE = 16
 
 
 def _trace_of_square(matrix: SparseMatrix) -> int:
@@ -65,30 +77,48 @@ def _divisors(matrix: SparseMatrix, primes: list[int]) -> list[Array]:
     return minimal_polynomials([(matrix.modulo(q), None, x, size) for q, x in zip(primes, vectors)])
 
 
-def _by_sequences(matrix: SparseMatrix) -> list[int] | None:
-    """None if so many roots repeat that their traces would cost more than a dense computation."""
-    size, primes = matrix.rows, (q for q in moduli() if matrix.denominator % q)
-    missing = size + 1 - len(_divisors(matrix, [next(primes)])[0])
-    if DENSE_STEPS_FOR_A_SPARSE_ONE * missing * len(matrix.data) > size**3:
-        return None
-    sums = _power_sums(matrix, missing)
-    # No coefficient exceeds ∏(1 + |λ|), and that is largest when all |λ| are equal.
-    bits = int(size * math.log2(257 + math.isqrt(2**16 * _trace_of_square(matrix) // size))) - 8 * size + 3
-    residues, modulus = np.zeros(size + 1, dtype=np.int64), 1
-    with Progress("Hecke polynomial") as progress:
-        while (wanted := bits - modulus.bit_length()) >= 0:
-            progress.report(modulus.bit_length() / bits)
-            batch = list(islice(primes, min(wanted // 23 + 1, 16)))
-            for q, divisor in zip(batch, _divisors(matrix, batch)):
-                if size + 1 - len(divisor) <= missing:
-                    residues, modulus = combine(residues, modulus, _completed(divisor, size, sums, q), q), modulus * q
-    return list(balanced(residues, modulus).tolist())
+def _by_sequences(matrix: SparseMatrix, sums: list[int], primes: Iterator[int], wanted: int) -> dict[int, Array]:
+    batch, size = list(islice(primes, min(wanted, SEQUENCES_AT_ONCE))), matrix.rows
+    found = zip(batch, _divisors(matrix, batch))
+    return {q: _completed(divisor, size, sums, q) for q, divisor in found if size + 1 - len(divisor) <= len(sums)}
+
+
+def _by_chains(matrix: SparseMatrix, primes: Iterator[int], wanted: int) -> dict[int, Array]:
+    groups = min(-(-wanted // CHAIN_PRIMES), thread_count())
+    size = groups * CHAIN_PRIMES * (4 * matrix.rows**2 + 32 * len(matrix.data))
+    require_memory(size, f"a Hecke polynomial of degree {matrix.rows} with many repeated roots")
+    batch = list(islice(primes, groups * CHAIN_PRIMES))
+    return characteristic_polynomials(matrix.starts, matrix.indices, [matrix.residues(q) % q for q in batch], batch)
+
+
+def _quicker_method(matrix: SparseMatrix, q: int) -> Method:
+    size = matrix.rows
+    if size >= SMALLEST_FOR_SEQUENCES:
+        missing = size + 1 - len(_divisors(matrix, [q])[0])
+        if CHAIN_STEPS_FOR_A_TERM * missing * len(matrix.data) <= size**3 // 48:
+            return partial(_by_sequences, matrix, _power_sums(matrix, missing))
+    return partial(_by_chains, matrix)
+
+
+def _coefficient_bits(matrix: SparseMatrix) -> int:
+    """No coefficient exceeds the largest value on the unit circle, whose square is ∏(1 + λ² - 2λ·cos t).
+    That product is at most the power of the mean of its factors."""
+    rows, columns, data, denominator = matrix.entries()
+    trace = sum(data[rows == columns].tolist()) // denominator
+    total = matrix.rows + _trace_of_square(matrix) + 2 * abs(trace)
+    return int(matrix.rows * (math.log2(total) - math.log2(matrix.rows)) / 2) + 2
 
 
 def rational_charpoly(matrix: SparseMatrix, ring: Any) -> Any:
     """In this ring of polynomials."""
-    if matrix.rows >= SMALLEST_SPARSE and (coefficients := _by_sequences(matrix)):
-        return ring(coefficients)
-    # FLINT's algorithm is deterministic, where LinBox's may stop early.
-    whole = (matrix.to_sage() * matrix.denominator).change_ring(ZZ).charpoly(algorithm="flint")
-    return ring(whole)(ring.gen() * matrix.denominator) / matrix.denominator**matrix.rows
+    if matrix.rows == 0:
+        return ring.one()
+    primes = (q for q in moduli() if matrix.denominator % q)
+    method, bits = _quicker_method(matrix, next(primes)), _coefficient_bits(matrix) + 1
+    residues, modulus = np.zeros(matrix.rows + 1, dtype=np.int64), 1
+    with Progress("Hecke polynomial") as progress:
+        while (wanted := bits - modulus.bit_length()) >= 0:
+            progress.report(modulus.bit_length() / bits)
+            for q, coefficients in method(primes, wanted // 24 + 1).items():
+                residues, modulus = combine(residues, modulus, coefficients, q), modulus * q
+    return ring(balanced(residues, modulus).tolist())

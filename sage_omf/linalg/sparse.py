@@ -123,7 +123,7 @@ class SparseMatrix:
         return SparseMatrix.from_sage(self.to_sage() * other.to_sage())
 
     @cached_property
-    def _row_norm(self) -> int:
+    def row_norm(self) -> int:
         """At least the sum of the absolute numerators of each row."""
         return largest(self.data) * int(self._lengths.max(initial=0))
 
@@ -133,7 +133,7 @@ class SparseMatrix:
 
     def times(self, vectors: Array) -> Array:
         """The numerators of the product with an integer column vector, or with several columns."""
-        fits = vectors.dtype != object and self._row_norm * largest(vectors) < 2**63
+        fits = vectors.dtype != object and self.row_norm * largest(vectors) < 2**63
         kind = np.int64 if fits and self.data.dtype != object else object
         result = np.zeros((self.rows, *vectors.shape[1:]), dtype=kind)
         filled = self._lengths.nonzero()[0]
@@ -144,14 +144,17 @@ class SparseMatrix:
             result[filled] = np.add.reduceat(terms, self.starts[filled])
         return result
 
-    def modulo(self, q: int) -> Operator:
-        """Raises ZeroDivisionError if q divides the denominator."""
+    def residues(self, q: int) -> Array:
+        """Machine integers congruent to the entries. Raises ZeroDivisionError if q divides the denominator."""
         if self.denominator % q == 0:
             raise ZeroDivisionError(f"{q} divides a denominator")
-        data = self.data
-        if data.dtype == object or self.denominator != 1:
-            data = (data % q).astype(np.int64) * pow(self.denominator, -1, q)
-        return Operator(self.starts, self.indices, data, self.columns, q)
+        if self.is_machine_integral:
+            return self.data
+        return (self.data % q).astype(np.int64) * pow(self.denominator, -1, q)
+
+    def modulo(self, q: int) -> Operator:
+        """Raises ZeroDivisionError if q divides the denominator."""
+        return Operator(self.starts, self.indices, self.residues(q), self.columns, q)
 
     def to_scipy(self) -> Any:
         if self.denominator != 1:

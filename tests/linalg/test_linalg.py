@@ -144,12 +144,22 @@ def test_unlucky_moduli():
         assert sorted(eigenvalues) == sorted(values[:4])
 
 
+@pytest.fixture(params=["sequences", "2", "4", "8"])
+def charpoly_method(request, monkeypatch):
+    """Sequences, or chains on so many lanes."""
+    if request.param == "sequences":
+        monkeypatch.setattr(charpoly, "SMALLEST_FOR_SEQUENCES", 0)
+        monkeypatch.setattr(charpoly, "CHAIN_STEPS_FOR_A_TERM", 0)
+    else:
+        monkeypatch.setattr(charpoly, "SMALLEST_FOR_SEQUENCES", math.inf)
+        monkeypatch.setenv("SAGE_OMF_LANES", request.param)
+
+
 @pytest.mark.parametrize(
     ("repeated", "height", "denominator"),
     [([], 1, 1), ([0, 0, 0, 5, 5], 1, 1), ([-1, -1, 2, 2 + Q], 3, 6), ([10**20, 10**20], 1, Q)],
 )
-def test_charpoly_by_sequences(monkeypatch, repeated, height, denominator):
-    monkeypatch.setattr(charpoly, "DENSE_STEPS_FOR_A_SPARSE_ONE", 0)
+def test_charpoly_with_planted_roots(monkeypatch, charpoly_method, repeated, height, denominator):
     monkeypatch.setattr(charpoly, "BLOCK_ENTRIES", 10**4)
     random = Random(height)
     A = random_sparse(random, 40, 40, 3, 9)
@@ -158,11 +168,10 @@ def test_charpoly_by_sequences(monkeypatch, repeated, height, denominator):
     change.rescale_row(0, denominator)
     planted = change * block_diagonal_matrix(blocks, subdivide=False) * ~change
     wanted = blocks[0].__pari__().charpoly() * math.prod(x - root for root in repeated)
-    assert QQ["x"](charpoly._by_sequences(SparseMatrix.from_sage(planted))).__pari__() == wanted
+    assert charpoly.rational_charpoly(SparseMatrix.from_sage(planted), QQ["x"]).__pari__() == wanted
 
 
-def test_charpoly_with_the_largest_coefficients(monkeypatch):
-    monkeypatch.setattr(charpoly, "DENSE_STEPS_FOR_A_SPARSE_ONE", 0)
+def test_charpoly_with_the_largest_coefficients(charpoly_method):
     for root in (0, 1, -7, 2**40):
         scalar = SparseMatrix.diagonal(np.full(100, root))
         assert charpoly.rational_charpoly(scalar, QQ["x"]) == (x - root) ** 100

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,7 @@ Rows = tuple[Array, Array, Array]
 
 SEQUENCE_LANES: int
 BLOCK_LANES: int
+CHAIN_PRIMES: int
 
 class Operator:
     rows: int
@@ -18,10 +19,23 @@ class Operator:
         """The image of each row of `vectors`, as a row."""
 
 def minimal_polynomials(requests: Iterable[tuple[Operator, Array | None, Array, int]]) -> list[Array]:
-    """For each (operator, weights, vectors, degree bound); see KrylovTask in krylov.hpp."""
+    """For each (operator, weights, vectors, degree bound); see KrylovTask in krylov.hpp.
+
+    If the bound is too small, the result is empty or wrong.
+    """
 
 def apply_polynomials(requests: Iterable[tuple[Operator, ArrayLike, Array]]) -> list[Array]:
     """For each (operator, coefficients, BLOCK_LANES column vectors)."""
+
+def characteristic_polynomials(
+    starts: Array, indices: Array, residues: ArrayLike, primes: Sequence[int]
+) -> dict[int, Array]:
+    """Of a CSR matrix, given its entries modulo each of a multiple of CHAIN_PRIMES primes. A few may be left out."""
+
+def horner(
+    starts: Array, indices: Array, data: Array, polynomials: Sequence[list[int]], entries: list[int], keep: bool
+) -> list[list[int]]:
+    """Applies monic polynomials in a CSR matrix to a vector, in turn and exactly. Returns the last step, or all."""
 
 def echelon(matrix: Array, modulus: int) -> tuple[Array, list[int]]:
     """The non-zero rows of the reduced echelon form, and the pivot columns."""

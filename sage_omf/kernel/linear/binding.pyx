@@ -16,6 +16,30 @@ cdef extern from "linear/krylov.hpp" namespace "omf" nogil:
     void run_krylov_tasks(Job&, vector[KrylovTask]&, int) except +
     void apply_operator(const ModularOperator&, const i64*, i64, i64, i64*)
 
+cdef extern from "linear/chains.hpp" namespace "omf" nogil:
+    const int kChainPrimes
+    cdef struct ChainTask:
+        i64 size
+        const i64* starts
+        const i64* indices
+        const i64* residues
+        i64* primes
+        i64* polynomial
+    void run_chain_tasks(Job&, vector[ChainTask]&, int) except +
+
+cdef extern from "linear/long_vectors.hpp" namespace "omf" nogil:
+    const int kDigitBytes, kDigitBits
+    cdef cppclass LongVector:
+        i64 size
+        i64 planes()
+        void read(const unsigned char*, i64, i64) except +
+        void write(i64, unsigned char*)
+    cdef cppclass LongHorner:
+        LongVector value, coefficient
+        LongHorner(const i64*, const i64*, const i64*)
+        void begin() except +
+        void step(Job&) except +
+
 cdef extern from "linear/elimination.hpp" namespace "omf" nogil:
     vector[i64] echelonize_residues(Job&, i64*, i64, i64, i64) except +
 cdef extern from "linear/integer_kernel.hpp" namespace "omf" nogil:
@@ -27,6 +51,7 @@ cdef extern from "linear/integer_kernel.hpp" namespace "omf" nogil:
 
 SEQUENCE_LANES = kSequenceLanes
 BLOCK_LANES = kBlockLanes
+CHAIN_PRIMES = kChainPrimes
 
 
 cdef class Operator:
@@ -86,6 +111,64 @@ def apply_polynomials(requests):
                                    start(images)))
     run_tasks(tasks, "eigenvectors")
     return results
+
+
+def characteristic_polynomials(starts, indices, residues, primes):
+    starts, indices = integers(starts), integers(indices)
+    cdef i64 size = len(starts) - 1
+    cdef vector[ChainTask] tasks
+    primes = np.array(primes, dtype=np.int64).reshape(-1, kChainPrimes)
+    residues = integers(np.reshape(residues, (len(primes), kChainPrimes, len(indices))).transpose(0, 2, 1))
+    found = np.empty((len(primes), size + 1, kChainPrimes), dtype=np.int64)
+    for own, moduli, polynomial in zip(residues, primes, found):
+        tasks.push_back(ChainTask(size, start(starts), start(indices), start(own), start(moduli), start(polynomial)))
+    cdef int width = lanes()
+    cdef Running run = Running("Hecke polynomial")
+    with run, nogil:
+        run_chain_tasks(run.job[0], tasks, width)
+    return {q: x for moduli, group in zip(primes.tolist(), found) for q, x in zip(moduli, group.T) if q}
+
+
+cdef read_integers(LongVector& target, list numbers):
+    length = (max(max(numbers), -min(numbers)).bit_length() + 1) // kDigitBits + 1
+    width = length * kDigitBytes
+    cdef bytes data = b"".join([x.to_bytes(width, "little", signed=True) for x in numbers])
+    target.read(data, len(numbers), length)
+
+
+cdef list written_integers(LongVector& source):
+    cdef bytearray entry = bytearray((source.planes() + 1) * kDigitBytes)
+    cdef list numbers = []
+    cdef i64 i
+    from_bytes = int.from_bytes
+    for i in range(source.size):
+        source.write(i, entry)
+        numbers.append(from_bytes(entry, "little", signed=True))
+    return numbers
+
+
+def horner(starts, indices, data, polynomials, list entries, bint keep):
+    starts, indices, data = integers(starts), integers(indices), integers(data)
+    cdef Running run = Running("eigenvectors")
+    cdef LongHorner* rule = new LongHorner(start(starts), start(indices), start(data))
+    cdef double done = 0, total = sum([len(polynomial) - 1 for polynomial in polynomials])
+    steps = []
+    try:
+        with run:
+            read_integers(rule.value, entries)
+            for polynomial in polynomials:
+                rule.begin()
+                for c in polynomial[-2::-1]:
+                    if keep:
+                        steps.append(written_integers(rule.value))
+                    read_integers(rule.coefficient, [c])
+                    run.progress.report(done / total)
+                    done += 1
+                    with nogil:
+                        rule.step(run.job[0])
+            return [*steps, written_integers(rule.value)]
+    finally:
+        del rule
 
 
 def echelon(matrix, i64 modulus):

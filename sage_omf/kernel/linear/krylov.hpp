@@ -2,58 +2,7 @@
 #pragma once
 #include <vector>
 
-#include "common/integers.hpp"
-#include "common/runtime.hpp"
-
-namespace omf {
-
-constexpr int kSequenceLanes = 4, kBlockLanes = 8, kLongestFixedRow = 8;
-
-struct Prime24 {
-    double value, inverse;
-    double operator()(double x) const { return x - ((x * inverse + kRoundingShift) - kRoundingShift) * value; }
-};
-
-// A sparse matrix acting on column vectors. Short rows are padded to one length, `width`.
-struct ModularOperator {
-    i64 rows = 0;
-    int width = 0;
-    Prime24 q{};
-    std::vector<i64> starts{0};
-    std::vector<int32_t> columns;
-    std::vector<double> values;
-
-    ModularOperator(i64 row_count, const i64* row_starts, const i64* indices, const i64* data, i64 modulus)
-        : rows(row_count), q{double(modulus), 1 / double(modulus)} {
-        require_fit(modulus < (1 << 24), "the modulus must be below 2^24");
-        i64 longest = 0;
-        for (i64 i = 0; i < rows; ++i) longest = std::max(longest, row_starts[i + 1] - row_starts[i]);
-        width = longest <= kLongestFixedRow ? int(longest) : 0;
-        for (i64 i = 0; i < rows; ++i) {
-            for (i64 k = row_starts[i]; k < row_starts[i + 1]; ++k) {
-                columns.push_back(int32_t(indices[k]));
-                values.push_back(double(balanced(data[k], modulus)));
-            }
-            if (width) columns.resize(width * (i + 1)), values.resize(width * (i + 1));
-            starts.push_back(i64(columns.size()));
-        }
-    }
-
-    double step_cost() const { return double(values.size() + rows); }
-};
-
-struct KrylovSteps {
-    using Step = void (*)(const ModularOperator&, const double*, double*, const double*, double*);
-    Step symmetric, general;
-    void (*horner)(const ModularOperator&, const double*, double*, double, const double*);
-    double (*dot)(const double*, const double*, i64, Prime24);
-    void (*add_multiple)(double*, double, const double*, i64, Prime24);
-};
-
-}  // namespace omf
-
-#define OMF_LANES_FILE "linear/krylov_lanes.hpp"
-#include "common/for_each_width.hpp"
+#include "linear/widths.hpp"
 
 namespace omf {
 
@@ -62,7 +11,7 @@ struct KrylovTask {
     const i64* weights;  // of a diagonal form for which the operator is self-adjoint, or null
     const i64* vectors;  // [rows][2 × kSequenceLanes] start and left vectors, or [rows][kBlockLanes]
     i64* polynomial;     // constant term first
-    i64 degree;          // of the polynomial; for a minimal polynomial, a bound on entry
+    i64 degree;          // of the polynomial; for a minimal polynomial, a bound on entry, and -1 if it is seen to fail
     i64* images;         // [rows][kBlockLanes]
 };
 
@@ -91,7 +40,7 @@ public:
                 steps_.add_multiple(&product[i], factor[i], known.data(), degree + 1, q);
             known = product, degree += i64(factor.size()) - 1;
         }
-        ensure(degree <= task_.degree, "a Krylov space is larger than its bound");
+        if (degree > task_.degree) degree = -1;
         for (i64 i = 0; i <= degree; ++i) task_.polynomial[i] = residue(i64(known[i]), i64(q.value));
         task_.degree = degree;
     }
