@@ -53,24 +53,46 @@ def narrow_classes(field: BaseField) -> SquareClasses:
     return SquareClasses(field, field.unit_ideal)
 
 
-@lru_cache(maxsize=16)
-def log_zeta_estimate(field: BaseField) -> float:
-    """About log |ζ_F(-1)|, by the functional equation and a short Euler product."""
-    at_two = -sum(math.log1p(-(prime.norm**-2)) for prime in field.primes_below(30))
+def _log_euler_product(field: BaseField, bound: int) -> float:
+    """About log |ζ_F(-1)|, from the primes over those up to the bound. It falls short by less than n/bound."""
+    with fixed_seed():
+        norms = [p ** int(q[3]) for p in integers(pari.primes([2, bound])) for q in field.nf.idealprimedec(p)]
+    at_two = -math.fsum(math.log1p(-1 / norm**2) for norm in norms)
     return at_two + 1.5 * math.log(field.discriminant) - field.degree * math.log(2 * math.pi**2)
 
 
 @lru_cache(maxsize=16)
-def zeta_at_minus_one(field: BaseField) -> Fraction:
-    """|ζ_F(-1)|. By Serre and Siegel its denominator divides w₂(F), which divides `multiple`."""
+def log_zeta_estimate(field: BaseField) -> float:
+    """About log |ζ_F(-1)|, by the functional equation and a short Euler product."""
+    return _log_euler_product(field, 30)
+
+
+def _zeta_unit(field: BaseField) -> Fraction:
+    """A number of which ζ_F(-1) is a multiple.
+
+    By Deligne and Ribet, w₂(F)·ζ_F(-1)/2ⁿ is an integer. No prime above 2n + 1 divides w₂(F), and so
+    it divides Norm(q)² - 1 for each q over such a prime.
+    """
     n = field.degree
-    multiple = 2
-    for p in integers(pari.primes([2, 2 * n + 1])):
-        power = p
-        while 2 * n % (power - power // p) == 0:
-            multiple, power = multiple * p, power * p
-    bits = int(log_zeta_estimate(field) / math.log(2)) + multiple.bit_length() + 40
-    scaled = abs(pari.lfun(field.nf, -1, precision=bits).real()) * multiple
-    if abs(scaled - scaled.round()) > 1e-4:
-        raise ArithmeticError(f"PARI's value of ζ(-1) for {field.sage} is not precise enough")
-    return Fraction(int(scaled.round()), multiple)
+    primes = (q for p in integers(pari.primes([2 * n + 2, 2 * n + 40])) for q in field.primes_above(p))
+    return Fraction(2**n, math.gcd(*(q.norm**2 - 1 for q in primes)))
+
+
+@lru_cache(maxsize=16)
+def zeta_at_minus_one(field: BaseField) -> Fraction:
+    """|ζ_F(-1)|. In large degree few Euler factors fix it, where PARI's lfun would need some √disc terms."""
+    unit = _zeta_unit(field)
+    log_multiple = log_zeta_estimate(field) - math.log(unit)
+    log_bound = log_multiple + math.log(8 * field.degree)
+    if log_bound < math.log(16 * field.discriminant) / 2:
+        bound = int(math.exp(log_bound)) + 30
+        low = math.exp(_log_euler_product(field, bound) - 1e-12) / unit
+        high = low * math.exp(field.degree / bound + 2e-12)
+    else:
+        bits = int(log_multiple / math.log(2)) + 48
+        value = abs(pari.lfun(field.nf, -1, precision=bits).real()) * unit.denominator / unit.numerator
+        low, high = value - pari(1) / 10**4, value + pari(1) / 10**4
+    multiple = int(pari(high).floor())
+    if not multiple - 1 < low <= multiple:
+        raise ArithmeticError(f"the value of ζ(-1) for {field.sage} is not precise enough")
+    return multiple * unit

@@ -29,8 +29,8 @@ class FactoredIdeal:
         self.field = field
         pairs = sorted(((p, e) for p, e in factors if e), key=lambda pair: pair[0].p)
         if field.degree > 1 and len(pairs) > 1:
-            by_ideal = {prime.sage: (prime, e) for prime, e in pairs}
-            pairs = [by_ideal[p] for p, _ in Factorization([(p.sage, e) for p, e in pairs])]
+            # Sage compares ideals by the rows of their Hermite forms.
+            pairs.sort(key=lambda pair: pair[0].hermite_rows)
         self.exponents = dict(pairs)
         self.primes = list(self.exponents)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.libs.pari import pari
 
-from .pari_tools import Gen, fixed_seed, from_columns, integers
+from .pari_tools import Gen, columns, fixed_seed, from_columns, integers
 from .ring_of_integers import RingOfIntegers
 
 
@@ -30,8 +30,13 @@ class Prime:
         return self.field.nf.idealhnf(self.pari)
 
     @cached_property
+    def hermite_rows(self) -> list[list[int]]:
+        return columns(self.ideal.mattranspose())
+
+    @cached_property
     def sage(self) -> Any:
-        return self.field.ideal_to_sage(self.ideal)
+        # From PARI's description Sage takes two generators, and knows that the ideal is prime.
+        return self.field.sage.ideal(self.pari) if self.field.degree > 1 else self.field.ideal_to_sage(self.ideal)
 
     def power(self, exponent: int) -> Gen:
         return self.field.nf.idealpow(self.ideal, exponent)
