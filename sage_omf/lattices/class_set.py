@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -234,15 +234,35 @@ class ClassSet:
         step = max(1, batch // count)
         for first in range(0, len(sources), step):
             part = np.asarray(sources[first : first + step])
-            for begin in range(0, count, batch):
-                yield self._isometry_batch(prime, part, begin, min(begin + batch, count))
+            if count <= batch:
+                compute = partial(self.run, partial(self._neighbours, prime, part, 0, count))
+                yield self._remembered((prime, part.tobytes()), compute)
+            else:
+                yield from self._long_row(prime, part, max(1, batch // int(self.orders[part[0]])))
 
-    def _isometry_batch(self, prime: Prime, sources: Array, begin: int, end: int) -> Isometries:
-        def compute() -> Isometries:
-            found = self.run(lambda engine: engine.isometries(prime, sources, begin, end))
-            return Isometries(np.repeat(sources, end - begin), *found)
+    def _long_row(self, prime: Prime, source: Array, width: int) -> Iterator[Isometries]:
+        # The engines number the lines differently, so the one that begins a row must finish it.
+        engine, head = self.run(lambda engine: (engine, self._neighbours(prime, source, 0, width, engine)))
+        yield head
+        for begin in range(width, prime.norm + 1, width):
+            rest = self._neighbours(prime, source, begin, min(begin + width, prime.norm + 1), engine)
+            if len(rest.sources):
+                yield rest
 
-        return self._remembered((prime, sources.tobytes(), begin), compute)
+    def _neighbours(self, prime: Prime, sources: Array, begin: int, end: int, engine: Engine) -> Isometries:
+        """Over a number field the kernel reduces one neighbour in each orbit, and automorphisms give the rest."""
+        if isinstance(engine, PariEngine) or self.field.degree == 1:
+            return Isometries(np.repeat(sources, end - begin), *engine.isometries(prime, sources, begin, end))
+        orbits = engine.orbits(prime, sources, begin, end)
+        owners, targets, bits, matrices = (np.repeat(x, np.diff(orbits.starts), axis=0) for x in orbits[:4])
+        owners, moved = sources[owners], np.flatnonzero(orbits.movers)
+        movers = self._automorphism_starts[owners[moved]] + orbits.movers[moved] - 1
+        factors = matrices[moved], self._automorphisms[movers]
+        if math.prod(int(np.abs(x).max(initial=0)) for x in factors) * matrices.shape[-1] >= 2**53:
+            raise OverflowError("an isometry needs more than 53 bits")
+        matrices[moved] = factors[0].astype(float) @ factors[1].astype(float)
+        bits[moved] ^= self._automorphism_bits[movers]
+        return Isometries(owners, targets, bits, matrices)
 
     def _remembered(self, key: Any, compute: Callable[[], Result]) -> Result:
         return remembered(self._cache, key, compute, CACHED_TABLES, CACHED_BYTES)

@@ -7,11 +7,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from sage.libs.pari import pari
+
 from ..arithmetic.pari_tools import Array, Gen, columns, integers
 from ..arithmetic.primes import Prime
 from ..kernel.classes import Classes, KernelPrime
 from .integer_lattice import residue_map
 from .model import Model
+from .neighbour_table import NeighbourOrbits
 from .pari_engine import separator
 
 
@@ -23,6 +26,8 @@ def _flat(matrix: Gen) -> list[int]:
 def _residue_data(prime: Prime, valuation: int) -> tuple[Any, ...]:
     """The arguments of KernelPrime that depend on the prime alone; class_set.hpp explains them."""
     field, p = prime.field, prime.p
+    if valuation == 0 and prime.degree == 1 and field.discriminant % p:
+        return _split_residue_data(prime)
     lifts = [field.basis[i] for i in prime.lifts]
     products = [prime.reduction * field.coordinates(x * y) % p for x in lifts for y in lifts]
     maps = [residue_map(prime, v) for v in (valuation, valuation + 1)]
@@ -37,6 +42,22 @@ def _residue_data(prime: Prime, valuation: int) -> tuple[Any, ...]:
     )
 
 
+def _split_residue_data(prime: Prime) -> tuple[Any, ...]:
+    """The same for nearly every prime, in few calls: p is a uniformizer, and the residues are integers."""
+    p, multiples = prime.p, prime.pari[4]
+    reduction = [1, *(-x for x in integers(prime.ideal.mattranspose()[0])[1:])]
+    deeper = integers(pari(reduction) * multiples % p**2)
+    uniformizer = [p * pow(deeper[0], -1, p)] + [0] * (len(reduction) - 1)
+    return [0], [1], ([x % p for x in reduction], 1), (deeper, p), uniformizer, integers(multiples[0] % p)
+
+
+def _separator(prime: Prime, place: Prime, modulus: int) -> list[int]:
+    field, p = prime.field, prime.p
+    if p == place.p:
+        return integers(field.coordinates(separator(prime, place)) % (modulus * p))
+    return [p * pow(p, -1, modulus)] + [0] * (field.degree - 1)
+
+
 @lru_cache(maxsize=4096)
 def _rational_prime(p: int) -> KernelPrime:
     return KernelPrime(p, p)
@@ -49,6 +70,7 @@ class NativeEngine:
 
     def __init__(self, model: Model, keep_basis: bool = False) -> None:
         self._model = model
+        self._norm_of_values = int(model.values.matdet())
         self._places: list[tuple[Prime, int]] = []
         self._classes = Classes(
             *model.integer_lattice.arrays(), model.field.traces, model.orientation_prime.p, keep_basis
@@ -66,13 +88,11 @@ class NativeEngine:
         field = self._model.field
         if field.degree == 1:
             return _rational_prime(prime.p)
-        valuation = int(prime.valuation(self._model.values))
+        valuation = 0 if self._norm_of_values % prime.p else int(prime.valuation(self._model.values))
         if prime.p ** (valuation + 2) >= 2**60:
             raise OverflowError("the prime is too large")
-        separators = [
-            field.coordinates(separator(prime, place)) % (modulus * prime.p) for place, modulus in self._places
-        ]
-        data: tuple[Any, ...] = (*_residue_data(prime, valuation), _flat(separators))
+        separators = [x for place, modulus in self._places for x in _separator(prime, place, modulus)]
+        data: tuple[Any, ...] = (*_residue_data(prime, valuation), separators)
         return KernelPrime(prime.p, prime.norm, *data)
 
     def explore(self, prime: Prime, mass: float) -> None:
@@ -90,3 +110,7 @@ class NativeEngine:
         self, prime: Prime, sources: Sequence[int] | Array, begin: int, end: int
     ) -> tuple[Array, Array, Array]:
         return self._classes.isometries(self._kernel_prime(prime), sources, begin, end)
+
+    def orbits(self, prime: Prime, sources: Array, begin: int, end: int) -> NeighbourOrbits:
+        """Those whose least line is numbered begin to end."""
+        return NeighbourOrbits(*self._classes.orbits([self._kernel_prime(prime)], sources, begin, end))

@@ -44,6 +44,21 @@ class Isometries(NamedTuple):
     matrices: Array
 
 
+class NeighbourOrbits(NamedTuple):
+    """One neighbour for each orbit of a source's proper automorphisms on its isotropic lines.
+
+    Orbit k belongs to the source in position rows[k]. Its members are the images of that neighbour
+    under the automorphisms movers[starts[k]:starts[k + 1]], where 0 is the identity.
+    """
+
+    rows: Array
+    targets: Array
+    bits: Array
+    matrices: Array
+    starts: Array
+    movers: Array
+
+
 def signs(bits: Array, character: int) -> Array:
     """The value of a character on each set of sign bits."""
     parity = bits.astype(np.int64) & character

@@ -112,9 +112,26 @@ def test_kernel_isometries_at_its_largest_primes():
         assert all((g.dot(a).dot(g.T) == prime.p**2 * b).all() for a, b in zip(forms[1], forms[target]))
 
 
-def test_pari_takes_over_in_degree_seven():
-    F = field(x**7 - x**6 - 6 * x**5 + 4 * x**4 + 10 * x**3 - 4 * x**2 - 4 * x + 1)
-    L = lattice_of_level(F, F.primes_above(7)[0])
+@pytest.mark.parametrize(
+    ("coefficients", "p"),
+    [
+        ([1, -4, -4, 10, 4, -6, -1, 1], 7),
+        ([1, -4, -10, 10, 15, -6, -7, 1, 1], 1),
+        ([1, -12, 12, 43, -43, -34, 34, 10, -10, -1, 1], 1),
+    ],
+)
+def test_kernel_reaches_the_mass_in_large_degree(coefficients, p):
+    F = field(x.parent()(coefficients))
+    L = lattice_of_level(F, F.primes_above(p)[0] if p > 1 else 1)
+    assert L.genus().engine() == "native" and L.genus().mass() == L.mass()
+
+
+def test_pari_takes_over_a_whole_genus(monkeypatch):
+    def overflow(*arguments):
+        raise OverflowError
+
+    monkeypatch.setattr(NativeEngine, "explore", overflow)
+    L = lattice_of_level(CUBIC, 29)
     assert L.genus().engine() == "pari" and L.genus().mass() == L.mass()
 
 
@@ -125,6 +142,6 @@ def test_pari_takes_over_for_one_prime(monkeypatch):
     wanted = [NewformSpace(GOLDEN, 10, k).hecke_matrix(3) for k in (2, 4)]
     clear_caches()
     monkeypatch.setattr(NativeEngine, "table", overflow)
-    monkeypatch.setattr(NativeEngine, "isometries", overflow)
+    monkeypatch.setattr(NativeEngine, "orbits", overflow)
     assert [NewformSpace(GOLDEN, 10, k).hecke_matrix(3) for k in (2, 4)] == wanted
     clear_caches()

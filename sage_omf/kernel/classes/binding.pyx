@@ -16,6 +16,8 @@ cdef extern from "classes/class_set.hpp" namespace "omf" nogil:
         const i64* forms
         const i64* actions
         const i64* orientation
+    cdef cppclass NeighbourOrbits:
+        vector[i64] sizes, movers
     cdef cppclass ClassSet:
         int degree, rank
         vector[i64] parents, step_primes, steps, automorphism_starts, automorphisms
@@ -43,6 +45,11 @@ cdef extern from "classes/neighbour_table.hpp" namespace "omf" nogil:
         int32_t* counts
     void fill_table(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, int, Table) except +
     void fill_isometries(Job&, const ClassSet&, const Prime&, const i64*, i64, i64, i64, i64*, i64*, i64*) except +
+    cdef cppclass OrbitPiece:
+        NeighbourOrbits orbits
+    vector[OrbitPiece] find_orbits(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, i64,
+                                   i64) except +
+    void write_orbits(vector[OrbitPiece]&, i64*, i64*, i64*, i64*, i64*, i64*)
     void identify_overlattices(Job&, const ClassSet&, i64, LatticeView, const i64*, int, i64, const i64*,
                                i64*, i64*) except +
 
@@ -171,6 +178,28 @@ cdef class Classes:
         with run, nogil:
             fill_isometries(run.job[0], self.classes[0], prime.data, first, count, begin, end, targets, bits, matrices)
         return tuple(arrays)
+
+    def orbits(self, primes, sources, i64 begin, i64 end):
+        sources, primes = self.checked(sources), list(primes)
+        if not 0 <= begin <= end:
+            raise IndexError("no neighbour has this number")
+        cdef vector[PrimePointer] pointers
+        for prime in primes:
+            pointers.push_back(&(<KernelPrime?> prime).data)
+        cdef i64 d = self.classes.rank, count = len(sources), found = 0, members = 0
+        cdef const i64* first = start(sources)
+        cdef vector[OrbitPiece] pieces
+        cdef Running run = Running("neighbours")
+        with run, nogil:
+            pieces = find_orbits(run.job[0], self.classes[0], pointers, first, count, begin, end)
+        cdef size_t i
+        for i in range(pieces.size()):
+            found += pieces[i].orbits.sizes.size()
+            members += pieces[i].orbits.movers.size()
+        shapes = found, found, found, (found, d, d), found + 1, members
+        rows, targets, bits, matrices, starts, movers = [np.zeros(shape, dtype=np.int64) for shape in shapes]
+        write_orbits(pieces, start(rows), start(targets), start(bits), start(matrices), start(starts) + 1, start(movers))
+        return rows, targets, bits, matrices, np.cumsum(starts), movers
 
     def identify(self, lattices, generators, i64 p, scale):
         lattices, generators, scale = [integers(x) for x in lattices], integers(generators), integers(scale)

@@ -32,6 +32,15 @@ struct Hit {
     uint32_t bits;
 };
 
+// One neighbour for each orbit of the source's proper automorphisms on its lines. The others are its
+// images under the movers, which number those automorphisms from the identity, 0.
+struct NeighbourOrbits {
+    std::vector<i64> lines, sizes;
+    std::vector<i64> movers;  // sizes[k] of them for orbit k
+    std::vector<Hit> hits;
+    std::vector<i64> isometries;
+};
+
 // The forms, the action of the integral basis and the orientation of one lattice.
 struct LatticeView {
     const i64* forms;        // [n][d][d] coordinates of T(b_i, b_j)
@@ -68,6 +77,21 @@ public:
     virtual void replay(i64 parent, i64 p, const i64* step) = 0;
     // The neighbours numbered begin to end of one class. isometries may be null.
     virtual void neighbours(const Prime&, i64 source, i64 begin, i64 end, Hit* hits, i64* isometries) const = 0;
+    // The orbits whose least line is numbered begin to end. By default each line counts as one.
+    virtual NeighbourOrbits orbits(const Prime& prime, i64 source, i64 begin, i64 end, bool with_isometries) const {
+        NeighbourOrbits found;
+        const i64 count = end - begin;
+        for (i64 line = begin; line < end; ++line) found.lines.push_back(line);
+        found.sizes.assign(count, 1), found.movers.assign(count, 0), found.hits.resize(count);
+        found.isometries.resize(with_isometries ? count * rank * rank : 0);
+        neighbours(prime, source, begin, end, found.hits.data(), with_isometries ? found.isometries.data() : nullptr);
+        return found;
+    }
+    // Replaces `hits` by those of all members of these orbits.
+    virtual void orbit_hits(const Prime& prime, i64 source, i64 begin, i64 end, std::vector<Hit>& hits) const {
+        hits.resize(end - begin);
+        neighbours(prime, source, begin, end, hits.data(), nullptr);
+    }
     // The class of lattice + generators / p, with the form times scale[0] / scale[1], or -1.
     // It must have the discriminant of the genus.
     virtual i64 identify(LatticeView lattice, const i64* generators, int count, i64 p, const i64* scale,

@@ -83,8 +83,8 @@ inline void fill_long_row(Job& job, const ClassSet& classes, const Prime& prime,
     RowCollector collector(classes.size(), sign_count, prime.norm + 1);
     std::mutex mutex;
     job.for_ranges(prime.norm / batch + 1, double(batch) * classes.neighbour_cost(prime), [&](i64 first, i64 last) {
-        std::vector<Hit> hits(std::min(last * batch, prime.norm + 1) - first * batch);
-        classes.neighbours(prime, source, first * batch, first * batch + i64(hits.size()), hits.data(), nullptr);
+        std::vector<Hit> hits;
+        classes.orbit_hits(prime, source, first * batch, std::min(last * batch, prime.norm + 1), hits);
         std::lock_guard<std::mutex> lock(mutex);
         collector.add(hits.data(), i64(hits.size()));
     });
@@ -111,13 +111,12 @@ inline void fill_table(Job& job, const ClassSet& classes, const std::vector<cons
             const i64 batch = neighbour_batch(classes, prime),
                       stop = std::min(last, (row / source_count + 1) * source_count);
             RowCollector collector(classes.size(), sign_count, prime.norm + 1);
-            hits.resize(std::min(batch, prime.norm + 1));
             for (; row < stop; ++row) {
                 for (i64 begin = 0; begin <= prime.norm; begin += batch) {
                     const i64 end = std::min(begin + batch, prime.norm + 1);
                     if (begin) job.checkpoint();
-                    classes.neighbours(prime, sources[row % source_count], begin, end, hits.data(), nullptr);
-                    collector.add(hits.data(), end - begin);
+                    classes.orbit_hits(prime, sources[row % source_count], begin, end, hits);
+                    collector.add(hits.data(), i64(hits.size()));
                 }
                 collector.finish(table, row);
             }
@@ -139,6 +138,45 @@ inline void fill_isometries(Job& job, const ClassSet& classes, const Prime& prim
         }
         for (i64 i = first; i < last; ++i) targets[i] = hits[i - first].target, bits[i] = hits[i - first].bits;
     });
+}
+
+// The orbits of one row whose least lines are numbered begin to end.
+struct OrbitPiece {
+    i64 row, begin, end;
+    NeighbourOrbits orbits;
+};
+
+// Rows are numbered as in fill_table. Lines beyond the last of a prime are ignored.
+inline std::vector<OrbitPiece> find_orbits(Job& job, const ClassSet& classes, const std::vector<const Prime*>& primes,
+                                           const i64* sources, i64 source_count, i64 begin, i64 end) {
+    std::vector<OrbitPiece> pieces;
+    double cost = 0;
+    for (i64 row = 0; row < i64(primes.size()) * source_count; ++row) {
+        const Prime& prime = *primes[row / source_count];
+        const i64 batch = neighbour_batch(classes, prime), stop = std::min(end, prime.norm + 1);
+        for (i64 first = begin; first < stop; first += batch) {
+            pieces.push_back({row, first, std::min(first + batch, stop), {}});
+            cost += double(pieces.back().end - first) * classes.neighbour_cost(prime);
+        }
+    }
+    job.for_ranges(i64(pieces.size()), cost / double(pieces.size() + 1), [&](i64 first, i64 last) {
+        for (OrbitPiece* piece = &pieces[first]; first < last; ++first, ++piece)
+            piece->orbits = classes.orbits(*primes[piece->row / source_count], sources[piece->row % source_count],
+                                           piece->begin, piece->end, true);
+    });
+    return pieces;
+}
+
+// Joins the pieces, and frees them on the way.
+inline void write_orbits(std::vector<OrbitPiece>& pieces, i64* rows, i64* targets, i64* bits, i64* isometries,
+                         i64* sizes, i64* movers) {
+    for (OrbitPiece& piece : pieces) {
+        const NeighbourOrbits orbits = std::move(piece.orbits);
+        for (const Hit& hit : orbits.hits) *rows++ = piece.row, *targets++ = hit.target, *bits++ = hit.bits;
+        isometries = std::copy(orbits.isometries.begin(), orbits.isometries.end(), isometries);
+        sizes = std::copy(orbits.sizes.begin(), orbits.sizes.end(), sizes);
+        movers = std::copy(orbits.movers.begin(), orbits.movers.end(), movers);
+    }
 }
 
 // For each of `count` lattices, the class of the overlattice that its generators give.

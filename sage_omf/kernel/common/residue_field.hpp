@@ -7,7 +7,7 @@
 
 namespace omf {
 
-constexpr int kMaxDegree = 6;
+constexpr int kMaxDegree = 10;
 
 // F_p for p < 2^31.
 struct PrimeField {
@@ -16,6 +16,7 @@ struct PrimeField {
 
     i64 order() const { return p; }
     Element element(i64 index) const { return index; }
+    i64 number(Element x) const { return x; }
     Element add(Element x, Element y) const { return x + y - (x + y >= p ? p : 0); }
     Element negate(Element x) const { return x ? p - x : 0; }
     Element multiply(Element x, Element y) const { return i64(u64(x * y) % u64(p)); }
@@ -30,6 +31,7 @@ template <class Field> auto power(const Field& k, typename Field::Element x, i64
 }
 
 // A finite field with fewer than 2^31 elements, by the products of a basis that starts with 1.
+// Inlined, its loops would take most of the time that the kernel needs to compile.
 struct ExtensionField {
     using Element = std::array<i64, kMaxDegree>;
     i64 p;
@@ -41,21 +43,27 @@ struct ExtensionField {
         for (int i = 0; i < degree; ++i) q *= p;
         return q;
     }
-    Element element(i64 index) const {
+    [[gnu::noinline]] Element element(i64 index) const {
         Element x{};
         for (int i = 0; i < degree; ++i, index /= p) x[i] = index % p;
         return x;
     }
-    Element add(Element x, const Element& y) const {
+    i64 number(const Element& x) const {
+        i64 index = 0;
+        for (int i = degree - 1; i >= 0; --i) index = index * p + x[i];
+        return index;
+    }
+    [[gnu::noinline]] Element add(Element x, const Element& y) const {
         for (int i = 0; i < degree; ++i) x[i] = PrimeField{p}.add(x[i], y[i]);
         return x;
     }
-    Element negate(Element x) const {
+    [[gnu::noinline]] Element negate(Element x) const {
         for (int i = 0; i < degree; ++i) x[i] = PrimeField{p}.negate(x[i]);
         return x;
     }
-    Element multiply(const Element& x, const Element& y) const {
+    [[gnu::noinline]] Element multiply(const Element& x, const Element& y) const {
         Element z{};
+        if (degree == 1) return z[0] = PrimeField{p}.multiply(x[0], y[0]), z;
         for (int i = 0; i < degree; ++i)
             for (int j = 0; j < degree; ++j)
                 for (int l = 0; l < degree; ++l)
@@ -63,7 +71,9 @@ struct ExtensionField {
         for (int l = 0; l < degree; ++l) z[l] %= p;
         return z;
     }
-    Element invert(const Element& x) const { return power(*this, x, order() - 2); }
+    [[gnu::noinline]] Element invert(const Element& x) const {
+        return degree == 1 ? element(inverse_mod(x[0], p)) : power(*this, x, order() - 2);
+    }
 };
 
 // Cipolla's square root of a square x, in odd characteristic.

@@ -33,18 +33,32 @@ public:
     }
 
     void neighbours(const Prime& prime, i64 source, i64 begin, i64 end, Hit* hits, i64* isometries) const override {
-        const Lattice& lattice = classes_[source].lattice;
-        const NeighbourWalk<N> walk(lattice, prime);
-        const std::vector<SignReader> readers = sign_readers(prime, source);
-        Frames<N> frames(traces_, orientation_modulus_);
-        for (i64 index = begin; index < end; ++index) {
-            frames.find(lattice, walk.basis(index), prime.p);
-            Square<D> isometry;
-            const i64 target = find(frames, key_of(frames, 1, prime.p * prime.p), isometry);
-            require_fit(target >= 0, "a neighbour was not recognized at this precision");
-            *hits++ = {int32_t(target), sign_bits(readers, target, isometry)};
-            if (isometries) isometries = write_square<D>(isometry, isometries);
-        }
+        std::vector<i64> lines(end - begin);
+        std::iota(lines.begin(), lines.end(), begin);
+        recognize(NeighbourWalk<N>(classes_[source].lattice, prime), prime, source, lines, hits, isometries);
+    }
+
+    NeighbourOrbits orbits(const Prime& prime, i64 source, i64 begin, i64 end, bool with_isometries) const override {
+        if (is_rigid(source)) return ClassSet::orbits(prime, source, begin, end, with_isometries);
+        const NeighbourWalk<N> walk(classes_[source].lattice, prime);
+        NeighbourOrbits found = line_orbits(walk, source, begin, end);
+        found.hits.resize(found.lines.size());
+        found.isometries.resize(with_isometries ? found.lines.size() * D * D : 0);
+        i64* isometries = with_isometries ? found.isometries.data() : nullptr;
+        recognize(walk, prime, source, found.lines, found.hits.data(), isometries);
+        return found;
+    }
+
+    void orbit_hits(const Prime& prime, i64 source, i64 begin, i64 end, std::vector<Hit>& hits) const override {
+        if (is_rigid(source)) return ClassSet::orbit_hits(prime, source, begin, end, hits);
+        const NeighbourOrbits found = orbits(prime, source, begin, end, false);
+        std::vector<uint32_t> bits{0};
+        for (i64 g = automorphism_starts[source]; g < automorphism_starts[source + 1]; ++g)
+            bits.push_back(automorphism_bits(source, &automorphisms[g * D * D]));
+        hits.clear();
+        for (size_t k = 0; k < found.hits.size(); ++k)
+            for (i64 i = 0; i < found.sizes[k]; ++i)
+                hits.push_back({found.hits[k].target, found.hits[k].bits ^ bits[found.movers[hits.size()]]});
     }
 
     i64 identify(LatticeView view, const i64* generators, int count, i64 p, const i64* scale,
@@ -91,6 +105,42 @@ private:
         Row<D, i64> functional;
         i64 modulus, expected;
     };
+
+    bool is_rigid(i64 index) const { return automorphism_starts[index] == automorphism_starts[index + 1]; }
+
+    NeighbourOrbits line_orbits(const NeighbourWalk<N>& walk, i64 source, i64 begin, i64 end) const {
+        const i64 first = automorphism_starts[source], count = automorphism_starts[source + 1] - first;
+        NeighbourOrbits found;
+        walk.find_orbits(automorphisms.data() + first * D * D, count, begin, end, found);
+        return found;
+    }
+
+    void recognize(const NeighbourWalk<N>& walk, const Prime& prime, i64 source, const std::vector<i64>& lines,
+                   Hit* hits, i64* isometries) const {
+        const std::vector<SignReader> readers = sign_readers(prime, source);
+        Frames<N> frames(traces_, orientation_modulus_);
+        for (i64 line : lines) {
+            frames.find(classes_[source].lattice, walk.basis(line), prime.p);
+            Square<D> isometry;
+            const i64 target = find(frames, key_of(frames, 1, prime.p * prime.p), isometry);
+            require_fit(target >= 0, "a neighbour was not recognized at this precision");
+            *hits++ = {int32_t(target), sign_bits(readers, target, isometry)};
+            if (isometries) isometries = write_square<D>(isometry, isometries);
+        }
+    }
+
+    uint32_t automorphism_bits(i64 source, const i64* automorphism) const {
+        uint32_t bits = 0;
+        for (size_t t = 0; t < moduli_.size(); ++t) {
+            const i64* z = &radicals_[(source * moduli_.size() + t) * D];
+            for (int j = 0; j < D; ++j) {
+                i128 sum = 0;
+                for (int i = 0; i < D; ++i) sum += i128(z[i]) * automorphism[i * D + j];
+                bits |= uint32_t(residue(sum, moduli_[t]) != z[j]) << t;
+            }
+        }
+        return bits;
+    }
 
     static Key key_of(const Frames<N>& frames, i64 numerator, i128 denominator) {
         Key key;
@@ -171,8 +221,9 @@ private:
         const Lattice& lattice = classes_[source].lattice;
         const NeighbourWalk<N> walk(lattice, prime);
         Square<D> isometry;
-        for (i64 index = 0; index <= prime.norm; ++index) {
-            frames_.find(lattice, walk.basis(index), prime.p);
+        // A new class is first met at the least line of an orbit, so skipping the others changes no basis.
+        for (i64 line : line_orbits(walk, source, 0, prime.norm + 1).lines) {
+            frames_.find(lattice, walk.basis(line), prime.p);
             if (find(frames_, key_of(frames_, 1, prime.p * prime.p), isometry) < 0)
                 add_class(lattice, frames_.basis, source, prime.p);
         }

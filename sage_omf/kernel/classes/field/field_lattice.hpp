@@ -4,6 +4,7 @@
 
 #include "classes/class_set.hpp"
 #include "common/isotropic_lines.hpp"
+#include "classes/field/line_orbits.hpp"
 #include "classes/field/lll.hpp"
 
 namespace omf {
@@ -44,7 +45,7 @@ template <int N> struct FieldLattice {
     }
 
     // T(x, ·) on the basis.
-    Covector covector(const Row<D>& x) const {
+    [[gnu::noinline]] Covector covector(const Row<D>& x) const {
         Covector result;
         const double bound = D * largest_form * largest_entry(x);
         require_fit(bound < 0x1p62, "a value of the form needs more than 64 bits");
@@ -61,7 +62,7 @@ template <int N> struct FieldLattice {
         return result;
     }
 
-    static Value pairing(const Covector& x, const Row<D>& y) {
+    [[gnu::noinline]] static Value pairing(const Covector& x, const Row<D>& y) {
         Value value{};
         for (int j = 0; j < D; ++j)
             for (int k = 0; k < N; ++k) value[k] += i128(x[k][j]) * i64(y[j]);
@@ -69,7 +70,7 @@ template <int N> struct FieldLattice {
     }
 
     // element × x modulo m, for a field element and a vector with entries below 2^48.
-    Vector times(const i64* element, const Vector& x, i64 m) const {
+    [[gnu::noinline]] Vector times(const i64* element, const Vector& x, i64 m) const {
         Row<D, i128> sum{};
         for (int k = 0; k < N; ++k)
             for (int j = 0; j < D && element[k]; ++j) {
@@ -84,7 +85,7 @@ template <int N> struct FieldLattice {
 };
 
 // Reduced echelon form modulo p < 2^31 with pivots taken from the right. Returns the rank.
-template <int D> int echelonize(Row<D, i64>* rows, int count, i64 p, int* pivots) {
+template <int D> [[gnu::noinline]] int echelonize(Row<D, i64>* rows, int count, i64 p, int* pivots) {
     int rank = 0;
     for (int j = D - 1; j >= 0 && rank < count; --j) {
         int i = rank;
@@ -115,6 +116,22 @@ template <int D> Square<D> adjoin(const Square<D>& basis, Row<D, i64>* generator
         Row<D> generator;
         std::copy_n(generators[g].begin(), D, generator.begin());
         result[D - rank + g] = generator * basis;
+    }
+    return result;
+}
+
+[[gnu::noinline]] inline ExtensionField::Element apply_residue_map(const ResidueMap& map, const ExtensionField& k,
+                                                                   const i128* value, int n) {
+    const i64 modulus = map.denominator * k.p;
+    ExtensionField::Element result{};
+    for (int j = 0; j < k.degree; ++j) {
+        i128 sum = 0;
+        for (int l = 0; l < n; ++l) {
+            const i64 x = value[l] == i64(value[l]) ? i64(value[l]) : residue(value[l], modulus);
+            sum += i128(x) * map.matrix[l * k.degree + j];
+        }
+        result[j] = residue(sum, modulus);
+        if (map.denominator > 1) result[j] /= map.denominator;
     }
     return result;
 }
@@ -150,8 +167,7 @@ public:
     // p times a basis of the neighbour with this number.
     Square<D> basis(i64 index) const {
         Vector line = lift(conic_->line(index));
-        Row<D> real_line;
-        std::copy_n(line.begin(), D, real_line.begin());
+        const Row<D> real_line = real(line);
         const auto covector = lattice_.covector(real_line);
 
         // Move the vector within its line until Q vanishes modulo the square of the prime.
@@ -192,21 +208,56 @@ public:
         return adjoin<D>(sublattice, generators, f, p);
     }
 
+    // The orbits whose least line is numbered begin to end, under the identity and `count` automorphisms.
+    void find_orbits(const i64* automorphisms, i64 count, i64 begin, i64 end, NeighbourOrbits& orbits) const {
+        std::vector<Moebius<Element>> maps;
+        const Vector points[3] = {lift(conic_->end), lift(conic_->start), lift(conic_->line(1))};
+        // The line of u/v is v²·start + uv·middle + u²·end, and Q(middle) = -T(start, end). So it pairs
+        // with end, middle and start as v², -2uv and u² do. In characteristic 2 the second says nothing.
+        const auto top = lattice_.covector(real(p == 2 ? points[1] : lift(conic_->middle)));
+        const auto bottom = lattice_.covector(real(points[0]));
+        auto ratio = [&](const Vector& x, const i64* g) -> std::pair<Element, Element> {
+            Row<D> image;
+            for (int j = 0; j < D; ++j) {
+                i128 sum = 0;
+                for (int i = 0; i < D; ++i) sum += i128(x[i]) * g[i * D + j];
+                image[j] = double(balanced(sum, p));
+            }
+            const Element u = pairing(top, image), v = pairing(bottom, image);
+            if (v == Element{}) return {k.element(1), v};
+            if (p == 2) return {power(k, u, k.order() / 2), power(k, v, k.order() / 2)};
+            return {k.negate(u), k.add(v, v)};
+        };
+        for (const i64* g = automorphisms; count--; g += D * D) {
+            // A Möbius map is fixed by the images of ∞, 0 and 1.
+            std::pair<Element, Element> images[3];
+            for (int i = 0; i < 3; ++i) images[i] = ratio(points[i], g);
+            const auto [a, c] = images[0];
+            const auto [b, d] = images[1];
+            const auto [u, v] = images[2];
+            const Element left = k.add(k.multiply(u, d), k.negate(k.multiply(v, b)));
+            const Element right = k.add(k.multiply(a, v), k.negate(k.multiply(c, u)));
+            maps.push_back({k.multiply(left, a), k.multiply(right, b), k.multiply(left, c), k.multiply(right, d)});
+        }
+        find_line_orbits(k, maps, begin, end, orbits);
+    }
+
 private:
-    template <class Coordinate> Element reduce(const ResidueMap& map, Coordinate coordinate) const {
-        const i64 modulus = map.denominator * p;
-        i128 sums[N] = {};
-        for (int l = 0; l < N; ++l) {
-            const auto wide = coordinate(l);
-            const i64 x = wide == i64(wide) ? i64(wide) : residue(wide, modulus);
-            for (int j = 0; j < f; ++j) sums[j] += i128(x) * map.matrix[l * f + j];
-        }
-        Element result{};
-        for (int j = 0; j < f; ++j) {
-            result[j] = residue(sums[j], modulus);
-            if (map.denominator > 1) result[j] /= map.denominator;
-        }
+    static Row<D> real(const Vector& x) {
+        Row<D> result;
+        std::copy_n(x.begin(), D, result.begin());
         return result;
+    }
+
+    Element pairing(const typename Lattice::Covector& x, const Row<D>& y) const {
+        const auto value = Lattice::pairing(x, y);
+        return reduce(prime_.values, [&](int l) { return value[l]; });
+    }
+
+    template <class Coordinate> Element reduce(const ResidueMap& map, Coordinate coordinate) const {
+        i128 value[N];
+        for (int l = 0; l < N; ++l) value[l] = coordinate(l);
+        return apply_residue_map(map, k, value, N);
     }
 
     void try_local_basis(std::array<int, 3> indices) {
@@ -220,7 +271,7 @@ private:
             conic_ = conic, local_basis_ = indices;
     }
 
-    Vector lift(const typename Conic<ExtensionField>::Vector& x) const {
+    [[gnu::noinline]] Vector lift(const typename Conic<ExtensionField>::Vector& x) const {
         Vector result{};
         for (int i = 0; i < 3; ++i)
             for (int j = 0; j < f; ++j)

@@ -68,7 +68,7 @@ private:
             radius = std::min(radius, bound);
         }
 
-        void descend(int level, double length, const Row<D>& shifts, bool zero_so_far) {
+        [[gnu::noinline]] void descend(int level, double length, const Row<D>& shifts, bool zero_so_far) {
             const double centre = -shifts[level], first = nearest(centre), side = centre < first ? -1 : 1;
             for (int turn = zero_so_far && level == lowest;; ++turn) {
                 x[level] = zero_so_far ? turn : first + side * (turn % 2 ? (turn + 1) / 2 : -(turn / 2));

@@ -1,5 +1,6 @@
 // Square matrices of a size fixed at compile time. Integers are held in doubles, where
 // products vectorize, and every exact product checks that it stays below 2^53.
+// Whole matrices gain nothing from inlining, which would be compiled again for each degree.
 #pragma once
 #include <array>
 
@@ -31,13 +32,13 @@ std::array<double, D> operator*(const std::array<double, D>& x, const std::array
     return z;
 }
 
-template <int D> Square<D> product(const Square<D>& x, const Square<D>& y) {
+template <int D> [[gnu::noinline]] Square<D> product(const Square<D>& x, const Square<D>& y) {
     Square<D> z;
     for (int i = 0; i < D; ++i) z[i] = x[i] * y;
     return z;
 }
 
-template <int D> Square<D> exact_product(const Square<D>& x, const Square<D>& y) {
+template <int D> [[gnu::noinline]] Square<D> exact_product(const Square<D>& x, const Square<D>& y) {
     require_fit(D * largest_entry(x) * largest_entry(y) < 0x1p53, "a matrix product needs more than 53 bits");
     return product<D>(x, y);
 }
@@ -68,7 +69,7 @@ template <int D> Square<D> approximate_inverse(Square<D> x) {
 }
 
 // Rounds every entry; false if some entry is far from an integer.
-template <int D> bool round_entries(Square<D>& x) {
+template <int D> [[gnu::noinline]] bool round_entries(Square<D>& x) {
     Square<D> errors;
     for (int i = 0; i < D; ++i)
         for (int j = 0; j < D; ++j) {
@@ -87,7 +88,7 @@ template <int D> Square<D> coordinates(const Square<D>& x, const Square<D>& basi
     return y;
 }
 
-template <int D> Square<D> read_square(const i64* entries) {
+template <int D> [[gnu::noinline]] Square<D> read_square(const i64* entries) {
     Square<D> x;
     for (auto& row : x)
         for (double& entry : row) entry = double(*entries++);
@@ -95,7 +96,7 @@ template <int D> Square<D> read_square(const i64* entries) {
     return x;
 }
 
-template <int D> i64* write_square(const Square<D>& x, i64* entries) {
+template <int D> [[gnu::noinline]] i64* write_square(const Square<D>& x, i64* entries) {
     for (const auto& row : x)
         for (double entry : row) *entries++ = i64(entry);
     return entries;

@@ -101,6 +101,9 @@ inline void build_neighbours(const LaneInput& in, i64 first, int vectors, Forms*
         lines[i] = {v[0], v[1], v[2], slope, unit, product};
         product = mod_p(product * (unit == 0 ? one : unit));
     }
+    // Each line needs the inverse of its unit, and Euclid's algorithm does not run in lanes. So each lane
+    // inverts only the product of its units, by Fermat. Going backwards, `inverse` is that of the units up
+    // to line i, and `earlier` cancels all but the last. A zero counts as 1 both ways, so it spoils no other.
     Real inverse = one;
     for (i64 e = in.p - 2; e; e /= 2, product = mod_p(product * product))
         if (e % 2) inverse = mod_p(inverse * product);
