@@ -2,176 +2,67 @@
 
 from __future__ import annotations
 
-import operator
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
-from sage.libs.pari import pari
-from sage.rings.integer_ring import ZZ
-from sage.rings.number_field.number_field import NumberField
-from sage.rings.rational_field import QQ
+from ..arithmetic.fields import BaseField
+from ..arithmetic.ideals import FactoredIdeal
+from ..arithmetic.lmfdb_fields import LMFDB_FIELDS
+from ..arithmetic.lmfdb_order import lmfdb_field_label, lmfdb_ideal
+from .expressions import quoted, reading
+from .ideal_formulas import IDEAL_LABEL, ideal_of_text
+from .label_warnings import warn_of_labels
+from .pastes import plain_field, plain_ideal
+from .polynomials import FIELD_LABEL, field_of_polynomial, polynomial_of_text
 
-from ..arithmetic.fields import BaseField, base_field
-from ..arithmetic.ideals import FactoredIdeal, ideals_of_norm
-from ..arithmetic.labels import field_label
-from ..arithmetic.pari_tools import Gen
-from .expressions import normalized, parse, quoted
-
-LARGEST_DEGREE = 20
-LARGEST_DISCRIMINANT = 10**50  # it has to be factored
 LARGEST_LEVEL = 2**63 - 1  # the store holds norms in 64 bits
-LARGEST_BITS = 4000
-
-_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
-
-
-@contextmanager
-def reading(what: str, text: str) -> Iterator[str]:
-    """Gives the normalized text, and names it in any error."""
-    try:
-        yield normalized(text)
-    except ValueError as error:
-        raise ValueError(f"cannot read the {what} {quoted(text)}: {error}") from None
-
-
-def _require_small(coefficients: Any) -> None:
-    if any(QQ(c).height().nbits() > LARGEST_BITS for c in coefficients):
-        raise ValueError("a number in it is too large")
-
-
-class _Polynomials:
-    def number(self, value: int) -> Any:
-        return QQ["x"](value)
-
-    def letter(self) -> Any:
-        return QQ["x"].gen()
-
-    def label(self, text: str) -> Any:
-        raise ValueError(f"coefficients must be integers or fractions, unlike {text}")
-
-    def group(self, bracket: str, members: list[Any]) -> Any:
-        if len(members) > 1:
-            raise ValueError("it must be Q, one polynomial, or a label such as 2.2.5.1")
-        return members[0]
-
-    def operation(self, symbol: str, left: Any, right: Any) -> Any:
-        if symbol == "/" and right.degree() != 0:
-            raise ValueError("only division by a non-zero number is allowed")
-        if symbol == "^" and left.degree() * right > LARGEST_DEGREE:
-            raise ValueError(f"the degree must be at most {LARGEST_DEGREE}")
-        result = QQ["x"](_OPERATIONS[symbol](left, right))
-        if result.degree() > LARGEST_DEGREE:
-            raise ValueError(f"the degree must be at most {LARGEST_DEGREE}")
-        _require_small(result)
-        return result
-
-
-def _polynomial_of_label(text: str) -> Any:
-    match = re.fullmatch(r"2\.2\.([0-9]{1,30})\.1", text)
-    if not match:
-        raise ValueError("only labels of real quadratic fields, 2.2.D.1, are known; give a polynomial")
-    d, x = ZZ(int(match[1])), QQ["x"].gen()
-    if d < 5 or not pari(d).isfundamental():
-        raise ValueError(f"{d} is not the discriminant of a real quadratic field")
-    return x**2 - d % 2 * x - d // 4
-
-
-def field_of_polynomial(polynomial: Any) -> BaseField:
-    return base_field(QQ if polynomial.degree() == 1 else NumberField(polynomial, "w"))
 
 
 def parse_field(text: str) -> BaseField:
+    """Q, a polynomial or its coefficients, a label, or a field as another system prints it."""
     with reading("field", text) as plain:
-        if plain.upper() in ("Q", "QQ", "1.1.1.1"):
-            return base_field(QQ)
-        if re.fullmatch(r"[0-9]+(\.[0-9]+){3}", plain):
-            return field_of_polynomial(_polynomial_of_label(plain))
-        polynomial = _Polynomials().group("", parse(plain, _Polynomials()))
-        if polynomial.degree() < 1:
-            raise ValueError("it must be Q, a polynomial of positive degree, or a label such as 2.2.5.1")
-        if not polynomial.is_irreducible():
-            raise ValueError("the polynomial is not irreducible")
-        if pari(polynomial).polsturm() != polynomial.degree():
-            raise ValueError("the field is not totally real")
-        if abs((pari(polynomial) / pari(polynomial).content()).poldisc()) > LARGEST_DISCRIMINANT:
-            raise ValueError("the discriminant of the polynomial is above 10^50")
-        return field_of_polynomial(polynomial)
+        return field_of_polynomial(polynomial_of_text(plain_field(plain)))
 
 
-class _Ideal(NamedTuple):
-    hermite: Gen
+def parse_ideal(
+    field: BaseField, text: str, what: str = "level", labelled: list[FactoredIdeal] | None = None
+) -> FactoredIdeal:
+    """An element, generators, [norm, integer, element], a label, or a product of powers of these.
 
-
-class _ElementsAndIdeals:
-    def __init__(self, field: BaseField) -> None:
-        self._field = field
-
-    def number(self, value: int) -> Any:
-        return self._field.sage(value)
-
-    def letter(self) -> Any:
-        if self._field.degree == 1:
-            raise ValueError("over Q no variable may occur")
-        return self._field.sage.gen()
-
-    def label(self, text: str) -> Any:
-        if not re.fullmatch(r"[1-9][0-9]{0,17}\.[1-9][0-9]*", text):
-            raise ValueError(f"{text} is neither an integer nor a label norm.index")
-        norm, index = map(int, text.split("."))
-        ideals = ideals_of_norm(self._field, norm)
-        if index > len(ideals):
-            raise ValueError(f"there is no ideal {text}: the field has {len(ideals)} of norm {norm}")
-        return _Ideal(ideals[index - 1].ideal)
-
-    def hermite(self, value: Any) -> Gen:
-        return value.hermite if isinstance(value, _Ideal) else self._field.ideal(self._field.from_sage(value))
-
-    def group(self, bracket: str, members: list[Any]) -> Any:
-        if len(members) == 1:
-            return members[0]
-        hermite = self._field.ideal(*map(self.hermite, members))
-        if bracket == "[" and len(members) == 3 and not isinstance(members[0], _Ideal):
-            hermite = self._field.ideal(*map(self.hermite, members[1:]))
-            if (norm := QQ(self._field.nf.idealnorm(hermite))) != members[0]:
-                raise ValueError(f"in [norm, integer, element] the ideal has norm {norm}, not {members[0]}")
-        return _Ideal(hermite)
-
-    def operation(self, symbol: str, left: Any, right: Any) -> Any:
-        if isinstance(left, _Ideal) or isinstance(right, _Ideal):
-            if symbol not in "*^":
-                raise ValueError("ideals and labels can only be multiplied and raised to powers")
-            if symbol == "^":
-                result = self._field.nf.idealpow(left.hermite, right)
-            else:
-                result = self._field.product(self.hermite(left), self.hermite(right))
-            _require_small(c for column in result for c in column)
-            return _Ideal(result)
-        if symbol == "/" and right == 0:
-            raise ValueError("it divides by zero")
-        result = _OPERATIONS[symbol](left, right)
-        _require_small(result.list())
-        return result
-
-
-def parse_ideal(field: BaseField, text: str, what: str = "level") -> FactoredIdeal:
-    """An element, generators, [norm, integer, element], a label, or a product of powers of these."""
+    It warns of a label that is another ideal in the LMFDB. To warn once for many texts, collect the ideals that
+    they name by label in `labelled`.
+    """
     with reading(what, text) as plain:
-        plain = re.sub(r"(?i)^(fractional |principal )?ideal\s*", "", plain)
-        if re.match(r"[0-9]+\.[0-9]+\.[0-9]+\.\w+-", plain):
-            plain = plain.removeprefix(field_label(field) + "-")
-        if re.fullmatch(r"[-+]?[0-9.]+(\s*,\s*[0-9.]+)+", plain):
-            raise ValueError("numbers with commas are ambiguous; write 31.1, 1000, or generators in brackets")
-        meaning = _ElementsAndIdeals(field)
-        hermite = meaning.hermite(meaning.group("", parse(plain, meaning)))
+        hermite, named = ideal_of_text(field, plain_ideal(field, plain))
         if len(hermite) == 0:
             raise ValueError("it is zero")
         if hermite.denominator(1) != 1:
             raise ValueError("it is fractional")
         if hermite.matdet() > LARGEST_LEVEL:
             raise ValueError("it is too large: its norm must be below 2^63")
-        return FactoredIdeal(field, field.factor(hermite))
+    if labelled is None:
+        warn_of_labels(named)
+    else:
+        labelled.extend(named)
+    return FactoredIdeal(field, field.factor(hermite))
+
+
+def parse_lmfdb_level(text: str, field: BaseField | None = None) -> FactoredIdeal:
+    """The level in the LMFDB's label or address of a level, form or curve, over its polynomial or in this field."""
+    with reading("LMFDB label", text) as plain:
+        address = r"(?:\S{0,200}/)?"
+        letters = r"(?:[-/][a-zA-Z]+/?[0-9]*)?/?"
+        match = re.fullmatch(f"{address}({FIELD_LABEL})[-/]({IDEAL_LABEL}){letters}", plain)
+        if not match:
+            raise ValueError("it must be a field and a level, such as 2.2.12.1-1587.1")
+        if match[1] not in LMFDB_FIELDS and match[1] != "1.1.1.1":
+            raise ValueError(f"{quoted(match[1])} is none of the 400 fields of the LMFDB's Hilbert forms")
+        if field is None:
+            field = field_of_polynomial(polynomial_of_text(match[1]))
+        elif lmfdb_field_label(field) != match[1]:
+            raise ValueError(f"the field that was given is not {match[1]}")
+        norm, index = map(int, match[2].split("."))
+        return lmfdb_ideal(field, norm, index)
 
 
 def _integer(text: str) -> int:

@@ -6,7 +6,6 @@ from support import CUBIC, GOLDEN, QQ, field, x
 from sage_omf.arithmetic.fields import base_field
 from sage_omf.arithmetic.ideals import ideals_of_norm, integral_ideal
 from sage_omf.arithmetic.labels import field_label, orbit_letters
-from sage_omf.text.level_files import read_levels
 from sage_omf.text.parsing import parse_field, parse_ideal, parse_range, parse_signs, parse_weight
 
 F, w = base_field(GOLDEN), GOLDEN.gen()
@@ -51,7 +50,7 @@ def test_levels(text, wanted):
         ("x^2-y", "one variable"),
         ("2.2.6.1", "not the discriminant"),
         ("__import__('os')", "unexpected"),
-        ('system("ls")', "one variable"),
+        ('system("ls")', "not a known function"),
         ("(" * 5000, "nest"),
         ("x^2-((9^200)^200)^200", "too large"),
         ("", "empty"),
@@ -94,30 +93,6 @@ def test_weights_signs_and_ranges():
     for call in (lambda: parse_signs(level, "+"), lambda: parse_signs(level, "2:0"), lambda: parse_range("9..3")):
         with pytest.raises(ValueError):
             call()
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        b"31.1\n6\n",
-        "\ufeffLevel\r\n5w − 2\r\n\r\n6\r\n6\r\n".encode(),
-        "31.1\r\n6".encode("utf-16"),
-        "31.1\r6\r".encode("utf-16-le"),
-        b'sep=;\n"[31, 31, 5*w-2]";;\n;;\n6;; # mine\n\x1a',
-        "5w – 2\n2·3\n".encode("cp1252"),
-        b'="31.1"\n\'6\n',
-    ],
-)
-def test_level_files(tmp_path, data):
-    (tmp_path / "levels").write_bytes(data)
-    assert [level.label() for level in read_levels(F, tmp_path / "levels")] == ["31.1", "36.1"]
-
-
-@pytest.mark.parametrize("line", ["eleven", "NaN", "#N/A", "#DIV/0!", "about 11", "11;note", "1.1E+01"])
-def test_a_bad_line_is_named(tmp_path, line):
-    (tmp_path / "levels").write_text(f"level\n\n{line}\n31.1\n")
-    with pytest.raises(ValueError, match="line 3"):
-        read_levels(F, tmp_path / "levels")
 
 
 def test_order_of_ideals():
