@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level
+from ..arithmetic.ideals import FactoredIdeal, prime_of_level
 from ..arithmetic.primes import Prime
+from ..text.arguments import as_ideal, read_ideal
 
 
 def is_outside_the_method(level: FactoredIdeal) -> bool:
@@ -23,8 +24,10 @@ def obstacle_to_a_lattice(level: FactoredIdeal) -> str | None:
 
 def _chosen_primes(level: FactoredIdeal, choice: Any, name: str) -> set[Prime]:
     if isinstance(choice, (list, tuple, set, frozenset)):
-        return {prime_of_level(level, x, f"each {name} prime") for x in choice}
-    primes = integral_ideal(level.field, choice, f"the product of the {name} primes").primes
+        return {
+            prime_of_level(level, as_ideal(level.field, x, f"each {name} prime"), f"each {name} prime") for x in choice
+        }
+    primes = read_ideal(level.field, choice, f"the product of the {name} primes").primes
     return {prime_of_level(level, prime.sage, f"each {name} prime") for prime in primes}
 
 

@@ -19,6 +19,7 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 
+from ..arithmetic.aliases import State
 from ..arithmetic.fields import BaseField
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Gen
@@ -46,8 +47,10 @@ def _arrangements(numbers: Arrangement) -> list[Arrangement]:
 class CoefficientField:
     """The field K of one arrangement of numbers, with an integral generator β."""
 
-    def __init__(self, field: BaseField, numbers: Arrangement) -> None:
+    def __init__(self, field: BaseField, numbers: Arrangement, state: State = None) -> None:
         self._field, self._numbers = field, numbers
+        # The generator depends on PARI, and coordinates depend on the generator.
+        self.state: State = None
         repeats = math.prod(math.factorial(numbers.count(c)) for c in set(numbers))
         total = math.factorial(len(numbers)) // repeats
         require_memory(8 * total**2, f"the field of a weight with {total} rearrangements")
@@ -57,8 +60,12 @@ class CoefficientField:
             return
         self._alpha_polynomial, alpha = self._find_alpha()
         self.degree = int(self._alpha_polynomial.poldegree())
-        polynomial, name, choices = self._presentation()
-        self._beta = max(choices, key=lambda beta: beta.subst("x", alpha))
+        if state is None:
+            polynomial, name, choices = self._presentation()
+            self._beta = max(choices, key=lambda beta: beta.subst("x", alpha))
+        else:
+            polynomial, name, self._beta = pari(state[0]), state[1], pari(state[2])
+        self.state = [QQ["x"](polynomial), name, QQ["x"](self._beta)]
         embedding = RealField(128)(self._beta.subst("x", alpha))
         self.sage = NumberField(QQ["x"](polynomial), name, embedding=embedding)
         self.generator_bound = int(max(abs(root) for root in polynomial.polrootsreal()).ceil())

@@ -43,6 +43,8 @@ class Component:
     ) -> None:
         self.forms, self.level, self.signs, self.is_new = forms, level, signs, is_new
         self.weight, self.excluded = forms.weight, excluded
+        # Called with the dimension, before that is used.
+        self.check: Callable[[int], None] | None = None
         # Whether it holds all newforms with its signs.
         self.is_whole = is_new and subspace is None
         if subspace is not None:
@@ -54,9 +56,10 @@ class Component:
 
     @cached_property
     def subspace(self) -> Subspace:
-        if not self.excluded:
-            return Subspace(self.forms.size)
-        return left_kernel(self.obstruction, integral=self.weight.is_trivial)
+        found = left_kernel(self.obstruction, self.weight.is_trivial) if self.excluded else Subspace(self.forms.size)
+        if self.check is not None:
+            self.check(found.dimension // self.weight.coefficients.degree)
+        return found
 
     @property
     def dimension(self) -> int:

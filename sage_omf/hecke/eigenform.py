@@ -10,6 +10,7 @@ from sage.structure.sage_object import SageObject
 
 from ..arithmetic.aliases import Field, FieldElement, Ideal, IdealLike, Integer, IntegerLike, Morphism, Weights
 from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes
+from ..arithmetic.threads import in_any_thread
 from ..text.arguments import read_ideal
 from .eigensystem import Eigensystem
 
@@ -92,6 +93,7 @@ class Eigenform(SageObject):
         ring, field = self.system.weight.coefficients.sage, self.system.value_field
         return QQ.hom(field) if ring is QQ else ring.hom([self.system.weight_field_generator()], field)
 
+    @in_any_thread
     def degree(self) -> Integer:
         """The degree of the field of eigenvalues over Q.
 

@@ -17,6 +17,7 @@ from ..arithmetic.ideals import prime_ideal
 from ..arithmetic.limits import LARGEST_DENSE, require_memory
 from ..arithmetic.pari_tools import Gen
 from ..arithmetic.sage_matrices import filled_matrix
+from ..text.arguments import as_ideal
 from .class_set import ClassSet
 from .isometries import locate_in
 from .model import Model
@@ -151,7 +152,8 @@ class Genus(SageObject):
             [1 2]
             [3 0]
         """
-        table, size = self.classes.table([prime_ideal(self.classes.field, p, "p")]), len(self)
+        prime = prime_ideal(self.classes.field, as_ideal(self.classes.field, p, "p"), "p")
+        table, size = self.classes.table([prime]), len(self)
         everything = np.arange(size, dtype=np.int32)
         starts, columns, counts = table.signed(everything, everything, 0)
         rows = np.repeat(everything, np.diff(starts))

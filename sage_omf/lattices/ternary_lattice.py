@@ -38,6 +38,7 @@ from ..arithmetic.inputs import checked_integer
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Gen, from_columns
 from ..arithmetic.primes import Prime
+from ..text.arguments import as_ideal, read_field
 from . import isometries
 from .automorphism_group import AutomorphismGroup
 from .class_set import ClassSet, require_good_prime
@@ -80,7 +81,7 @@ class TernaryLattice(PlacedLattice):
             ideals = form.coefficient_ideals() if ideals is None else ideals
             value_ideal = form.value_ideal() if value_ideal is None else value_ideal
             form = form.gram_matrix()
-        place(self, read_lattice(form, ideals, value_ideal, field))
+        place(self, read_lattice(form, ideals, value_ideal, None if field is None else read_field(field).sage))
 
     @property
     def _field(self) -> BaseField:
@@ -262,7 +263,8 @@ class TernaryLattice(PlacedLattice):
             >>> M.coefficient_ideals(), M.value_ideal(), M.discriminant()
             ((3, 3, 3), 9, 11)
         """
-        field, factor = self._field, fractional_ideal(self._field, ideal, "the ideal of a twist")
+        field, name = self._field, "the ideal of a twist"
+        factor = fractional_ideal(field, as_ideal(field, ideal, name), name)
         ideals = [field.product(own, factor) for own in self.pseudo.ideals]
         return in_same_space(self, pari.matid(3), ideals, field.product(self.pseudo.values, factor, factor))
 
@@ -279,7 +281,7 @@ class TernaryLattice(PlacedLattice):
         return TernaryLattice(c * self.gram_matrix(), self.coefficient_ideals(), c * self.value_ideal())
 
     def _prime(self, p: Any) -> Prime:
-        return prime_ideal(self._field, p, "p")
+        return prime_ideal(self._field, as_ideal(self._field, p, "p"), "p")
 
     def has_cyclic_discriminant(self) -> bool:
         """Whether the dual modulo the lattice is cyclic: no Eichler symbol is 0.
@@ -435,6 +437,9 @@ class TernaryLattice(PlacedLattice):
         norm = self._field.to_sage(isometries.spinor_norm(self.pseudo, self._isometry_of_space(g)))
         return QQ(norm).squarefree_part() if self._field.is_rational else norm
 
+    def _character(self, modulus: IdealLike) -> list[Prime]:
+        return squarefree_primes(self._field, as_ideal(self._field, modulus, "the character"))
+
     def spinor_character(self, g: MatrixLike, modulus: IdealLike) -> Integer:
         """θ_M(g): -1 to the sum of the valuations of the spinor norm at the primes of a squarefree M.
 
@@ -444,7 +449,7 @@ class TernaryLattice(PlacedLattice):
             -1
         """
         norm = isometries.spinor_norm(self.pseudo, self._isometry_of_space(g))
-        return ZZ(1 - 2 * (int(sum(q.valuation(norm) for q in squarefree_primes(self._field, modulus))) % 2))
+        return ZZ(1 - 2 * (int(sum(q.valuation(norm) for q in self._character(modulus))) % 2))
 
     def radical_character(self, g: MatrixLike, modulus: IdealLike) -> Integer:
         """ν_M(g), for an isometry that keeps the lattice at the primes of a squarefree M.
@@ -456,7 +461,7 @@ class TernaryLattice(PlacedLattice):
             >>> TernaryLattice(diagonal_matrix([2, 4, 6])).radical_character(diagonal_matrix([1, -1, -1]), 3)
             -1
         """
-        matrix, primes = self._isometry_of_space(g), squarefree_primes(self._field, modulus)
+        matrix, primes = self._isometry_of_space(g), self._character(modulus)
         isometries.rotation(self.pseudo, matrix)
         for prime in primes:
             self._require_radical(prime)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from ..arithmetic.aliases import State
 from ..arithmetic.ideals import FactoredIdeal
 from ..hecke.component import Component
+from ..hecke.dimension_check import DimensionCheck
 from ..hecke.eigenform_lists import share_classes
 from ..hecke.family import HeckeFamily
 from ..hecke.vector_system import VectorSystem
@@ -27,10 +28,16 @@ class SharedLevel:
         self.source, self.level, self.weight = source, source.level, source.weight
         self.components: dict[Signs, Component] = {}
         self.source_state: State = None
+        self._check = DimensionCheck(self.level, self.weight.weights)
         # For each sign vector, the degree up to which its systems are known (None: all), and those systems.
         self.found: dict[Signs, tuple[int | None, list[VectorSystem]]] = {}
         # The object that users were given for each system.
         self.forms: dict[VectorSystem, Any] = {}
+
+    @cached_property
+    def _seconds(self) -> float:
+        """For one sign space. An estimate, so that every run makes the same checks."""
+        return self.source.cost(self.level, self.weight.weights) * self.weight.dimension / 2 ** len(self.level.primes)
 
     def component(self, signs: Signs) -> Component:
         if signs not in self.components:
@@ -38,7 +45,10 @@ class SharedLevel:
             if self.source_state is None:
                 # Pools of processes save their tasks in a thread, which cannot call PARI.
                 self.source_state = self.source.state()
-            self.components[signs] = component
+            self.components[signs], component.check = (
+                component,
+                partial(self._check.record, signs, seconds=self._seconds),
+            )
         return self.components[signs]
 
     def _knows(self, signs: Signs, degree: int | None) -> bool:
@@ -56,6 +66,9 @@ class SharedLevel:
         families = [HeckeFamily(self.component(signs)) for signs in missing]
         fresh = {}
         for signs, found in zip(missing, orbits(families, degree)):
+            if degree is None:
+                total = sum(orbit.degree for orbit in found)
+                self._check.record(signs, total // self.weight.coefficients.degree, self._seconds)
             known = self.found.get(signs, (0, []))[0] or 0
             fresh[signs] = [VectorSystem(self.components[signs], orbit) for orbit in found if orbit.degree > known]
         share_classes([system for systems in fresh.values() for system in systems])

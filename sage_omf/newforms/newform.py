@@ -71,7 +71,8 @@ class Newform(AbstractNewform):
         return self != other and in_canonical_order([self.system, other.system])[0] is self.system
 
     def __hash__(self) -> int:
-        return hash(self._description())
+        # The same in every process, as a form that waits to be loaded gives its saved hash.
+        return hash((self.system.level.norm, self.system.weight.weights, sum(self._signs), self.system.degree))
 
     def label(self) -> str:
         """The label in the scheme of the LMFDB. It needs the forms of all signs up to this degree.

@@ -10,7 +10,7 @@ from typing import Any
 from sage.misc.latex import latex
 
 from ..arithmetic.aliases import FieldLike, Ideal, IdealLike, Integer, IntegerLike, SignsLike, WeightLike
-from ..arithmetic.inputs import checked_integer, checked_signs, checked_weight
+from ..arithmetic.inputs import checked_integer, checked_weight
 from ..arithmetic.primes import Prime
 from ..hecke.component import Component
 from ..hecke.eigenform_lists import in_canonical_order
@@ -19,7 +19,7 @@ from ..hecke.weight import weight_of
 from ..lattices.ternary_lattice import TernaryLattice, first_lattice_of
 from ..linalg.orbits import Orbit, require_room_to_split
 from ..sources.choice import choose_source
-from ..text.arguments import read_field, read_ideal
+from ..text.arguments import as_ideal, read_field, read_ideal, read_signs
 from .level_cache import SharedLevel, Signs, shared_level
 from .newform import Newform, newform_of
 from .sizes import estimated_dimension, require_room_before_factoring
@@ -59,13 +59,14 @@ class NewformSpace(HeckeModule):
         source: str | None = None,
     ) -> None:
         base = read_field(field)
+        level = as_ideal(base, level, "the level")
         require_room_before_factoring(base, level)
         ideal = read_ideal(base, level, "the level")
-        weights, chosen = checked_weight(base, weight), checked_signs(ideal, signs)
+        weights, chosen = checked_weight(base, weight), read_signs(ideal, signs)
         define_space(self, shared_level(choose_source(ideal, weights, source), ideal, weight_of(base, weights)), chosen)
 
     def _key(self) -> tuple[Any, ...]:
-        return (self._level, self._weight.weights), tuple(self.fixed_signs.items())
+        return (self._level, self._weight.weights, self.base_ring()), frozenset(self.fixed_signs.items())
 
     def _repr_(self) -> str:
         signs = f" with signs {self.fixed_signs}" if self.fixed_signs else ""
@@ -98,7 +99,7 @@ class NewformSpace(HeckeModule):
             >>> NewformSpace(QQ, 37, signs={37: 1}).ambient_module()
             Newform space of level 37 and weight 2 over Rational Field
         """
-        return space_of_level(self.shared, {})
+        return space_with_signs(self.shared, {})
 
     def signs(self) -> dict[Ideal, int]:
         """The signs that were fixed.
@@ -152,7 +153,7 @@ class NewformSpace(HeckeModule):
             {(1, 1): 0, (1, -1): 1, (-1, 1): 1, (-1, -1): 0}
         """
         return {
-            signs: space_of_level(self.shared, dict(zip(self._level.primes, signs))) for signs in self._sign_vectors
+            signs: space_with_signs(self.shared, dict(zip(self._level.primes, signs))) for signs in self._sign_vectors
         }
 
     def newforms(self, max_degree: IntegerLike = None) -> list[Newform]:
@@ -204,7 +205,7 @@ def define_space(space: NewformSpace, shared: SharedLevel, signs: dict[Prime, in
     return space
 
 
-def space_of_level(shared: SharedLevel, signs: dict[Prime, int]) -> NewformSpace:
+def space_with_signs(shared: SharedLevel, signs: dict[Prime, int]) -> NewformSpace:
     return define_space(NewformSpace.__new__(NewformSpace), shared, signs)
 
 
@@ -217,12 +218,14 @@ class SimpleSubmodule(HeckeModule):
         Simple submodule of dimension 2 of Newform space of level 67 and weight 2 over Rational Field
     """
 
+    form: Newform
+
     def __init__(self, form: Newform) -> None:
-        self._form = form
+        self.form = form
         HeckeModule.__init__(self, form.system.level, form.system.weight)
 
     def _key(self) -> tuple[Any, ...]:
-        return (self._level, self._weight.weights), self._form
+        return (self._level, self._weight.weights, self.base_ring()), self.form
 
     def _repr_(self) -> str:
         return f"Simple submodule of dimension {self.dimension()} of {self.ambient_module()}"
@@ -232,7 +235,7 @@ class SimpleSubmodule(HeckeModule):
 
     @cached_property
     def components(self) -> Sequence[Component]:
-        shared, system = self._form.shared, self._form.system
+        shared, system = self.form.shared, self.form.system
 
         def all_orbits() -> list[Orbit]:
             return [other.orbit for other in shared.systems([tuple(system.signs.values())], None)]
@@ -247,7 +250,7 @@ class SimpleSubmodule(HeckeModule):
             >>> [M.dimension() for M in NewformSpace(QQ, 67).decomposition()]
             [1, 2, 2]
         """
-        return self._form.degree() // self._weight.coefficients.degree
+        return self.form.degree() // self._weight.coefficients.degree
 
     def ambient_module(self) -> NewformSpace:
         """The whole space of newforms.
@@ -257,7 +260,7 @@ class SimpleSubmodule(HeckeModule):
             >>> NewformSpace(QQ, 67).decomposition()[0].ambient_module().dimension()
             5
         """
-        return space_of_level(self._form.shared, {})
+        return space_with_signs(self.form.shared, {})
 
     def newform(self) -> Newform:
         """The form that the module belongs to.
@@ -267,7 +270,7 @@ class SimpleSubmodule(HeckeModule):
             >>> NewformSpace(QQ, 67).decomposition()[0].newform().eigenvalue(2)
             2
         """
-        return self._form
+        return self.form
 
     def newforms(self, max_degree: IntegerLike = None) -> list[Newform]:
         """The list of that one form, unless its degree is above ``max_degree``.
@@ -277,5 +280,5 @@ class SimpleSubmodule(HeckeModule):
             >>> len(NewformSpace(QQ, 67).decomposition()[0].newforms())
             1
         """
-        is_wanted = max_degree is None or self._form.degree() <= checked_integer(max_degree, "max_degree", 0)
-        return [self._form] if is_wanted else []
+        is_wanted = max_degree is None or self.form.degree() <= checked_integer(max_degree, "max_degree", 0)
+        return [self.form] if is_wanted else []

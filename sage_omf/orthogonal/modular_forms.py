@@ -10,8 +10,8 @@ from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.aliases import Ideal, IdealLike, Integer, IntegerLike, LatticeLike, Matrix, SignsLike, WeightLike
-from ..arithmetic.ideals import FactoredIdeal, integral_ideal, prime_of_level, squarefree_primes
-from ..arithmetic.inputs import checked_signs, checked_weight
+from ..arithmetic.ideals import FactoredIdeal, prime_of_level, squarefree_primes
+from ..arithmetic.inputs import checked_weight
 from ..hecke.component import Component
 from ..hecke.eigenform_lists import in_canonical_order, share_classes
 from ..hecke.family import HeckeFamily
@@ -26,6 +26,7 @@ from ..linalg.orbits import orbits
 from ..linalg.repeated import repeated_orbits
 from ..linalg.sparse import SparseMatrix
 from ..linalg.subspaces import row_span
+from ..text.arguments import as_ideal, read_ideal, read_signs
 from .ambient import AmbientForms
 from .degeneracy import Degeneracies, local_multiplicity
 from .functions_on_genus import OrthogonalEigenform, OrthogonalForm
@@ -65,7 +66,10 @@ class OrthogonalModularForms(HeckeModule):
     def __init__(self, lattice: LatticeLike, weight: WeightLike = 2, character: IdealLike = 1) -> None:
         lattice = lattice if isinstance(lattice, TernaryLattice) else TernaryLattice(lattice)
         pseudo = lattice.pseudo.primitive
-        weights, primes = (checked_weight(pseudo.field, weight), squarefree_primes(pseudo.field, character))
+        weights, primes = (
+            checked_weight(pseudo.field, weight),
+            squarefree_primes(pseudo.field, as_ideal(pseudo.field, character, "the character")),
+        )
         if any(prime not in pseudo.level.exponents for prime in primes):
             raise ValueError(f"the character must divide the discriminant {pseudo.level}, and {character} does not")
         if primes:
@@ -85,7 +89,12 @@ class OrthogonalModularForms(HeckeModule):
         return self.definition.forms
 
     def _key(self) -> tuple[Any, ...]:
-        return (self._lattice, self._weight.weights, self.ambient_forms.character), self.definition.kinds
+        return (
+            self._lattice,
+            self._weight.weights,
+            self.base_ring(),
+            self.ambient_forms.character,
+        ), self.definition.kinds
 
     def _repr_(self) -> str:
         kinds = " ".join(sorted(self.definition.kinds, key=str.lower, reverse=True) + ["orthogonal"])
@@ -221,10 +230,10 @@ class OrthogonalModularForms(HeckeModule):
             (3, 2, 0)
         """
         _require_cyclic(self._lattice, "the multiplicity formula")
-        lower = integral_ideal(self._field, level, "the lower level")
+        lower = read_ideal(self._field, level, "the lower level")
         if any(e > self._level.exponents.get(prime, 0) for prime, e in lower):
             raise ValueError(f"the lower level must divide {self._level}, and {level} does not")
-        own, chosen = self._part().components[0].signs, checked_signs(lower, signs)
+        own, chosen = self._part().components[0].signs, read_signs(lower, signs)
         if signs is not None and len(chosen) < len(lower.primes):
             raise ValueError(f"a sign is needed at each prime of {lower}")
         total = ZZ(1)
@@ -252,7 +261,7 @@ class OrthogonalModularForms(HeckeModule):
 
     def _trace(self, p: Any, sign: Any) -> tuple[OrthogonalModularForms, Any]:
         _require_cyclic(self._lattice, "a degeneracy map")
-        prime = prime_of_level(self._level, p, "the prime of a degeneracy map")
+        prime = prime_of_level(self._level, as_ideal(self._field, p, "p"), "the prime of a degeneracy map")
         if prime not in self.definition.degeneracies.primes:
             raise ValueError(f"the order is maximal at {prime}, so no degeneracy map exists there")
         traces = self.definition.degeneracies.traces(self.ambient_forms, prime)
@@ -300,7 +309,7 @@ class OrthogonalModularForms(HeckeModule):
         return self._map(self.ambient_module(), lower, "Trace map", trace.to_sage(self._is_large()))
 
     @cached_property
-    def _eigenforms(self) -> list[OrthogonalEigenform]:
+    def systems(self) -> list[VectorSystem]:
         (component,) = self.components
         family, is_simple = (HeckeFamily(component), component.is_new and self.definition.kinds <= set(OPPOSITES))
         if is_simple:
@@ -310,7 +319,11 @@ class OrthogonalModularForms(HeckeModule):
             found = repeated_orbits(family, functions)
         systems = [VectorSystem(component, orbit, not is_simple) for orbit in found]
         share_classes(systems)
-        return [OrthogonalEigenform(self, x) for x in in_canonical_order(systems, None if is_simple else 12)]
+        return in_canonical_order(systems, None if is_simple else 12)
+
+    @cached_property
+    def _eigenforms(self) -> list[OrthogonalEigenform]:
+        return [OrthogonalEigenform(self, system) for system in self.systems]
 
     def eigenforms(self) -> list[OrthogonalEigenform]:
         """Eigenforms whose conjugates are a basis. Oldforms repeat their eigenvalues.

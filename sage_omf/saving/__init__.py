@@ -1,1 +1,6 @@
-"""The saved form of each public object, and the names that old files use."""
+"""The saved form of each public object, and the names that old files use.
+
+Importing this package tells ``pickle`` about both. The other layers know nothing of saving, beyond giving states.
+"""
+
+from . import arithmetic_kinds, lattice_kinds, module_kinds, newform_kinds, order_kinds, unversioned  # noqa: F401

@@ -1,14 +1,17 @@
 """Objects saved by earlier versions open, and go on to give the answers that those versions gave."""
 
 import json
-from pathlib import Path
+import pickle
+import zlib
+from importlib import import_module
 
+import every_kind
 import pytest
+from every_kind import DATA
 from sage.misc.persist import dumps, load, loads
 
+import sage_omf
 from sage_omf import NewformSpace
-
-DATA = Path(__file__).parents[1] / "data"
 
 
 def answers(saved):
@@ -55,3 +58,45 @@ def test_a_saved_square_level_finds_its_other_signs():
     assert [M.hecke_polynomial(7) for M in whole.decomposition()] == [
         f.eigenvalue(7).charpoly() for f in fresh.newforms()
     ]
+
+
+READERS = {
+    "Sage": loads,
+    "pickle": lambda data: pickle.loads(zlib.decompress(data)),
+    "saved again": lambda data: loads(dumps(loads(data))),
+}
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_every_kind_without_a_version(monkeypatch, reader):
+    monkeypatch.chdir(DATA)
+    objects = READERS[reader]((DATA / "every_kind.sobj").read_bytes())
+    wanted = json.loads((DATA / "every_kind.json").read_text("utf-8"))
+    assert {name: repr(every_kind.answers(saved)) for name, saved in objects.items()} == wanted
+    assert objects["389: form"].note == "mine" and objects["389: form"] in objects["389: space"].newforms()
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "arithmetic.limits.LimitError",
+        "forms.eigenform.Eigenform",
+        "forms.hecke_elements.HeckeModuleElement",
+        "forms.hecke_module.HeckeModule",
+        "forms.linear_maps.LinearMap",
+        "forms.orthogonal_forms.OrthogonalEigenform",
+        "forms.orthogonal_forms.OrthogonalForm",
+        "lattices.automorphism_group.AutomorphismGroup",
+        "lattices.genus.Genus",
+        "newforms.lseries.LSeries",
+        "newforms.newform.Newform",
+        "newforms.space.SimpleSubmodule",
+        "tables.cli.main",
+        "tables.stored_form.StoredNewform",
+    ],
+)
+def test_the_paths_of_the_first_manual(path):
+    folder, module, name = path.split(".")
+    found = getattr(import_module(f"sage_omf.{folder}.{module}"), name)
+    assert found is getattr(getattr(getattr(sage_omf, folder), module), name)
+    assert found.__name__ == name and found is getattr(import_module(found.__module__), name)
