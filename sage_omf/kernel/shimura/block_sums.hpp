@@ -1,0 +1,55 @@
+// Sums of products of small matrices modulo a prime.
+#pragma once
+#include <vector>
+
+#include "common/integers.hpp"
+#include "common/runtime.hpp"
+
+namespace omf {
+
+constexpr i64 kLargestBlockModulus = i64(1) << 56;
+
+// Result i is the sum of factors[t]·left[left_index[t]]·right[right_index[t]] for t from starts[i] to
+// starts[i + 1]. The blocks hold residues; those on the left are rows × inner, the others inner × columns.
+struct BlockTask {
+    i64 modulus, rows, inner, columns, count;
+    const i64 *left, *right, *starts, *left_index, *right_index, *factors;
+    i64* result;
+};
+
+inline void fill_block_sums(Job& job, const BlockTask& task) {
+    // So many products of residues fit in 128 bits.
+    constexpr i64 kRoom = (i64(1) << 16) - 1;
+    require_fit(task.modulus < kLargestBlockModulus && task.inner <= kRoom, "the blocks are too large");
+    const i64 rows = task.rows, inner = task.inner, columns = task.columns;
+    const u64 q = u64(task.modulus);
+    const double cost = double(rows * columns) * (10 + double(inner * task.starts[task.count]) / double(task.count + 1));
+    job.for_ranges(task.count, cost, [&](i64 begin, i64 end) {
+        std::vector<u128> sums(rows * columns);
+        std::vector<u64> row(inner);
+        for (i64 i = begin; i < end; ++i) {
+            std::fill(sums.begin(), sums.end(), 0);
+            for (i64 t = task.starts[i], used = 0; t < task.starts[i + 1]; ++t) {
+                if ((used += inner) > kRoom) {
+                    for (u128& sum : sums) sum %= q;
+                    used = inner;
+                }
+                const i64* a = task.left + task.left_index[t] * rows * inner;
+                const i64* b = task.right + task.right_index[t] * inner * columns;
+                const i64 factor = task.factors[t];
+                for (i64 r = 0; r < rows; ++r, a += inner) {
+                    for (i64 k = 0; k < inner; ++k)
+                        row[k] = factor == 1 ? a[k] : factor == -1 ? q - a[k] : residue(i128(factor) * a[k], i64(q));
+                    for (i64 c = 0; c < columns; ++c) {
+                        u128 sum = 0;
+                        for (i64 k = 0; k < inner; ++k) sum += u128(row[k]) * u64(b[k * columns + c]);
+                        sums[r * columns + c] += sum;
+                    }
+                }
+            }
+            for (i64 k = 0; k < rows * columns; ++k) task.result[i * rows * columns + k] = i64(sums[k] % q);
+        }
+    });
+}
+
+}  // namespace omf

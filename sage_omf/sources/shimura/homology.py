@@ -1,0 +1,123 @@
+"""The new part of the first homology of a complex, with one sign vector, on a basis of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, partial
+from typing import Protocol
+
+import numpy as np
+
+from ...arithmetic.aliases import State
+from ...arithmetic.digests import digest
+from ...arithmetic.primes import Prime
+from ...hecke.operators import Operators
+from ...hecke.weight import Weight
+from ...kernel.control import Progress
+from ...linalg.sparse import SparseMatrix, scaled
+from ...linalg.subspaces import left_kernel
+from .chains import ChainMap, Complex, Terms
+
+
+class Chains(Protocol):
+    """Rational coordinates on the chains of edges of a complex with coefficients in a weight, modulo some faces."""
+
+    complex: Complex
+
+    def on(self, other: Complex) -> Chains:
+        """The same for another complex."""
+
+    def boundary(self) -> SparseMatrix: ...
+
+    def faces(self) -> SparseMatrix:
+        """Rows that span the boundaries of the faces."""
+
+    def image(self, rows: SparseMatrix, chain_map: ChainMap, target: Chains) -> SparseMatrix:
+        """Of these rows."""
+
+    def state(self) -> State: ...
+
+
+def _matrix(shape: tuple[int, int], batches: Iterable[Terms]) -> SparseMatrix:
+    total = SparseMatrix.from_entries(shape, [])
+    for terms in batches:
+        total = SparseMatrix.from_entries(shape, [total.entries(), (*terms[:2], terms.signs.astype(np.int64), 1)])
+    return total
+
+
+class PlainChains:
+    """In weight 2: one coordinate for each edge."""
+
+    def __init__(self, cells: Complex) -> None:
+        self.complex = cells
+
+    def on(self, other: Complex) -> PlainChains:
+        return PlainChains(other)
+
+    def boundary(self) -> SparseMatrix:
+        edges = np.arange(self.complex.edge_count)
+        return _matrix((len(edges), self.complex.vertex_count), self.complex.boundary(edges))
+
+    def faces(self) -> SparseMatrix:
+        count, batches = self.complex.faces()
+        return _matrix((count, self.complex.edge_count), batches)
+
+    def image(self, rows: SparseMatrix, chain_map: ChainMap, target: Chains) -> SparseMatrix:
+        used, places = np.unique(rows.indices, return_inverse=True)
+        images = _matrix((len(used), target.complex.edge_count), chain_map(used.astype(np.int64)))
+        return SparseMatrix(rows.starts, places, rows.data, len(used)) @ images
+
+    def state(self) -> State:
+        return None
+
+
+def new_homology(chains: Chains, weight: Weight) -> tuple[SparseMatrix, SparseMatrix]:
+    """Cycles that are a basis modulo faces, oldforms and the wrong signs, and columns that give coordinates there.
+
+    In weight 2 they are a basis of the image of all integer cycles, so that the operators are integral.
+    """
+    cells, integral = chains.complex, weight.is_trivial
+    cycles = left_kernel(chains.boundary(), integral)
+    relations = [chains.faces()]
+    for lower, transfer in cells.lower_complexes():
+        below = chains.on(lower)
+        relations.append(below.image(left_kernel(below.boundary(), integral).basis, transfer, chains))
+    for k, points in enumerate(cells.points):
+        if points.are_lines:
+            images = chains.image(cycles.basis, partial(cells.atkin_lehner, k), chains)
+            relations.append(images.plus(-cells.signs[k], cycles.basis))
+    columns = SparseMatrix.side_by_side(cycles.basis.columns, [rows.transpose() for rows in relations])
+    # The kernel holds the functions on the quotient, and its duals are generators.
+    quotient = left_kernel(cycles.duals @ columns, integral)
+    return quotient.duals @ cycles.basis, (quotient.basis @ cycles.duals).transpose()
+
+
+class NewHomology(Operators):
+    def __init__(self, chains: Chains, weight: Weight, origin: str, bases: Sequence[SparseMatrix]) -> None:
+        """`origin` is a digest of what numbers the cells."""
+        self._chains, self.weight, self._origin = chains, weight, origin
+        self._basis, self._coordinates = bases
+        self.size = self._basis.rows
+
+    def state(self) -> State:
+        return [self._chains.state(), self._basis, self._coordinates]
+
+    @cached_property
+    def identity(self) -> str:
+        return digest("shimura", self._origin, list(self._chains.complex.signs), self.state())
+
+    def row_bytes(self, prime: Prime) -> int:
+        return 40 * min(self._basis.columns + self.size, 100 * prime.norm * self.weight.dimension)
+
+    def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
+        chains, chosen = self._chains, SparseMatrix.unit_rows(positions, self.size) @ self._basis
+        parts, done, total = [], 0, sum(prime.norm for prime in primes)
+        with Progress("Shimura curve") as progress:
+            for number, prime in enumerate(primes if len(positions) else ()):
+                progress.report(done / total)
+                image = chains.image(chosen, partial(chains.complex.hecke, prime), chains) @ self._coordinates
+                rows, columns, data, denominator = image.entries()
+                data = scaled(data, prime.norm ** (self.weight.largest // 2 - 1))
+                parts.append((rows + number * len(positions), columns, data, denominator))
+                done += prime.norm
+        return SparseMatrix.from_entries((len(primes) * len(positions), self.size), parts)
