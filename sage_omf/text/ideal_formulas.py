@@ -18,6 +18,7 @@ from .generators import generated, ideal_of_list
 from .polynomials import FIELD_LABEL
 
 IDEAL_LABEL = r"[1-9][0-9]{0,17}\.[1-9][0-9]{0,17}"
+MOST_BITS = 10000  # in all the generators of one text, as each needs a Hermite form
 
 
 class _Ideal(NamedTuple):
@@ -41,6 +42,7 @@ def _labelled(field: BaseField, norm: int, index: int) -> FactoredIdeal:
 class _ElementsAndIdeals:
     def __init__(self, field: BaseField, text: str) -> None:
         self._field = field
+        self._bits = 0
         self.labelled: dict[str, FactoredIdeal] = {}
         # A word counts as the variable only in a sum, lest NaN, 11 levels or 2*pp be taken for an element.
         self._is_sum = bool(re.search(r"[\w)] ?[-+]", text)) and not re.fullmatch(r"\w+-[0-9]+", text)
@@ -50,7 +52,8 @@ class _ElementsAndIdeals:
 
     def variable(self, name: str) -> Any:
         field = self._field
-        if len(name) > 1 and not re.fullmatch(GREEK_NAMES, name) and not (self._is_sum and name.islower()):
+        is_word = self._is_sum and name.islower() and "w" not in name  # ww and wx are slips
+        if len(name) > 1 and not is_word and not re.fullmatch(GREEK_NAMES, name):
             raise ValueError(f"{quoted(name)} is not known" + ("; write the generator as w" * (field.degree > 1)))
         if field.degree == 1:
             raise ValueError("over Q no variable may occur")
@@ -66,15 +69,21 @@ class _ElementsAndIdeals:
             self.labelled[text] = _labelled(self._field, *map(int, text.split(".")))
         return _Ideal(self.labelled[text].ideal)
 
+    def _counted(self, elements: list[Any]) -> list[Any]:
+        self._bits += sum(max(QQ(c).height().nbits() for c in element.list()) for element in elements)
+        if self._bits > MOST_BITS:
+            raise ValueError("its generators are too large")
+        return elements
+
     def hermite(self, value: Any) -> Gen:
-        return value.hermite if isinstance(value, _Ideal) else generated(self._field, [value])
+        return value.hermite if isinstance(value, _Ideal) else generated(self._field, self._counted([value]))
 
     def group(self, bracket: str, members: list[Any]) -> Any:
         if len(members) == 1:
             return members[0]
         if any(isinstance(member, _Ideal) for member in members):
             raise ValueError("a list of ideals or labels is ambiguous; give one, or join them by * for their product")
-        return _Ideal(ideal_of_list(self._field, bracket, members))
+        return _Ideal(ideal_of_list(self._field, bracket, self._counted(members)))
 
     def call(self, function: str, members: list[Any]) -> Any:
         if function == "ideal":

@@ -20,6 +20,7 @@ Weights = tuple[int, ...]
 
 _SEPARATORS = "\t;|,"
 _PADDING = _SEPARATORS + " \x1a\0"
+_MARKDOWN = r"```\w*|:?---[-:| ]*"
 _LEVEL_NAMES = ("levels?", "n|ideals?|conductors?|level[ _]?(?:ideal|label)s?", "labels?")
 _WEIGHT_NAME = r".*(?:weight|\bwt\b).*|k[ _]?[0-9]*"
 
@@ -82,6 +83,16 @@ def _heading(line: str) -> _Heading | None:
     return None
 
 
+def _preamble(lines: list[str]) -> int:
+    """The number of lines of words above a heading `level`. Without such a heading they are mistakes."""
+    for count, line in enumerate(_unquoted(_plain(line).strip(_PADDING)) for line in lines[:10]):
+        if any(name.lower() == "level" for separator in _SEPARATORS for name in _cells(line, separator)):
+            return count
+        if line and (not re.match(r"[^\W\d]{3,}(?:[ :,;\t]|$)", line) or re.search(r"[*^(\[<]", line)):
+            break
+    return 0
+
+
 class _Reader:
     def __init__(self, field: BaseField) -> None:
         self._field = field
@@ -94,7 +105,7 @@ class _Reader:
         """None for a line that holds no level."""
         line = _plain(line)
         whole = _unquoted(line.strip(_PADDING))
-        if not whole:
+        if not whole or re.fullmatch(_MARKDOWN, whole):
             return None
         if not self._has_started and len(line) <= LONGEST_TEXT:
             if heading := _heading(line):
@@ -158,7 +169,9 @@ def read_levels_and_weights(
     """
     reader, given = _Reader(field), checked_weight(field, 2 if weight is None else weight)
     pairs: dict[tuple[FactoredIdeal, Weights], None] = {}
-    for number, line in enumerate(read_text(path).splitlines(), start=1):
+    lines = read_text(path).splitlines()
+    skipped = _preamble(lines)
+    for number, line in enumerate(lines[skipped:], start=skipped + 1):
         try:
             if row := reader.read(line):
                 level, own = row

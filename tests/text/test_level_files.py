@@ -54,6 +54,8 @@ def test_a_bad_line_is_named(tmp_path, line):
     "text",
     [
         "level,weight\n5*w-2,2\n7*w-3,4\n",
+        'Made on 3 May\n""\nInput,Output\nlevel,weight\n5*w-2,2\n7*w-3,4\n',
+        "```\n| level | k |\n|---|---|\n| 5*w-2 | 2 |\n| 7*w-3 | 4 |\n```\n",
         "Weight;Level\n2.0;5*w-2\n4;7*w-3\n",
         "My levels\n\nlevel\tnote\tk\n(31, w+12)\t\t2\n7*w-3\ta, b\t4, 4\n",
         ',level,weight\n0,"[31, 31, 5*w-2]","[2, 2]"\n1,7*w-3,[4, 4]\n',
@@ -81,6 +83,8 @@ def test_generators_need_no_heading(read, line):
     ("field", "text", "line"),
     [
         (GOLDEN, "5*w-2,2\n", 1),
+        (GOLDEN, "5*w-2,2\nlevel,weight\n6,2\n", 1),
+        (QQ, "eleven\n37\n", 1),
         (QQ, "11\n2*3*7,4\n", 2),
         (QQ, "# level,weight\n2*3*7,4\n", 2),
         (QQ, "level\n2*3*7,4\n", 2),

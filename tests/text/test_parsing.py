@@ -74,6 +74,7 @@ def test_bad_fields(text, words):
         ("[30, 31, 5*w-2]", "norm 31"),
         ("31.1 + 1", "only be multiplied"),
         ("2^200", "too large"),
+        pytest.param("ideal(" + "(9^99*w + 1)^12, " * 500 + "1)", "generators are too large", id="many"),
         ("2^-1", "exponent"),
         ("(5w", "ends too soon"),
     ],

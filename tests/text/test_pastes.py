@@ -4,6 +4,7 @@ import pytest
 from sage.libs.pari import pari
 from support import CLASS_NUMBER_TWO, CUBIC, GOLDEN, NARROW_TWO, QQ, NumberField, field, x
 
+from sage_omf import NewformSpace
 from sage_omf.arithmetic.fields import base_field
 from sage_omf.text.arguments import read_field, read_ideal
 
@@ -127,11 +128,13 @@ def test_other_levels_that_are_read():
         (ROOT_FIVE, "Principal Ideal Generator: [-2, 5]", "Magma's basis"),
         (ROOT_FIVE, "5*phi - 2", "golden ratio"),
         (GOLDEN, "sqrt(2)", "no square root"),
+        (GOLDEN, "√w + 12", "unexpected"),
+        (GOLDEN, r"3*\cdot 7", "unexpected"),
         (GOLDEN, "1E+06", "rounded"),
         (GOLDEN, "31.1a", "letters"),
         (GOLDEN, "2.2.5.1-31.1-a", "letters"),
         (GOLDEN, "2.2.8.1-31.1", "start with 2.2.5.1"),
-        *((GOLDEN, text, "not known") for text in ("eleven", "11 levels", "2*pp", "level-11")),
+        *((GOLDEN, text, "not known") for text in ("eleven", "11 levels", "2*pp", "level-11", "5*ww - 2")),
         (GOLDEN, [], "generators"),
         (GOLDEN, [0], "zero"),
         (GOLDEN, [w / 2], "fractional"),
@@ -162,3 +165,15 @@ def test_objects_of_pari_from_elsewhere_are_refused():
         with pytest.raises(ValueError, match="pari_nf"):
             read(value)
     assert read(pari(11), QQ) == read(pari("Mat(11)"), QQ) == 11
+
+
+def test_python_takes_what_the_command_takes():
+    S = NewformSpace(GOLDEN, 5 * w - 2)
+    for level in ([31, 31, 5 * w - 2], (31, w + 12), "31.1", "5w - 2", GOLDEN.ideal(5 * w - 2).pari_hnf()):
+        assert NewformSpace(GOLDEN, level) == NewformSpace("2.2.5.1", level) == S
+    (f,) = S.newforms()
+    assert f.eigenvalue("4.1") == f.eigenvalue([4, 2, 2]) == S.hecke_matrix("4.1")[0, 0] == -3
+    assert f.atkin_lehner_eigenvalue("31.1") == S.atkin_lehner_operator("31.1").matrix()[0, 0] == 1
+    assert [NewformSpace(GOLDEN, "31.1", signs=signs).dimension() for signs in ({"31.1": 1}, "+", "-")] == [1, 1, 0]
+    with pytest.raises(ValueError, match="both signs"):
+        NewformSpace(GOLDEN, "31.1", signs={"31.1": 1, "5w-2": -1})
