@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import pickle
-from contextlib import suppress
 
 from sage.rings.number_field.number_field import NumberField, QuadraticField
 from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
+from sage.version import version as SAGE_VERSION
 
 from ..arithmetic.aliases import Field, State
 from ..arithmetic.fields import BaseField, base_field
@@ -23,7 +23,7 @@ def _describe_field(field: BaseField) -> State:
     state = {"polynomial": polynomial, "name": name, "latex": str(latex_name)}
     if embedding is not None or any(options):
         # These may be any objects of Sage, which only Sage can write.
-        state["sage"] = pickle.dumps(field.sage, protocol=2)
+        state["sage"] = [SAGE_VERSION, pickle.dumps(field.sage, protocol=2)]
     if embedding is not None:
         state["root"] = repr(complex(field.sage.gen_embedding()).real)
     return state
@@ -31,10 +31,9 @@ def _describe_field(field: BaseField) -> State:
 
 def _sage_field(state: State) -> Field:
     polynomial, name = state["polynomial"], state["name"]
-    if "sage" in state:
-        # Another version of Sage may fail in any way. The field is then made anew, with the same real root.
-        with suppress(Exception):
-            return pickle.loads(state["sage"])
+    # Another version of Sage might misread its pickle. There the field is made anew, with the same real root.
+    if "sage" in state and state["sage"][0] == SAGE_VERSION:
+        return pickle.loads(state["sage"][1])
     if "root" not in state:
         return NumberField(polynomial, name, latex_name=state["latex"])
     root = min(polynomial.roots(AA, False), key=lambda root: abs(float(root) - float(state["root"])))

@@ -5,10 +5,13 @@ from __future__ import annotations
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
 import numpy as np
+from sage.categories.rings import Rings
+from sage.misc.persist import register_unpickle_override
 
 from . import records
 
@@ -93,3 +96,7 @@ for _old, _names in SAVED_NAMES.items():
 if np.lib.NumpyVersion(np.__version__) < "1.26.0":
     for _name in ("", ".multiarray", ".numeric"):
         sys.modules.setdefault(f"numpy._core{_name}", import_module(f"numpy.core{_name}"))
+
+# Later versions of Sage wrote this category beside their fields of eigenvalues.
+if find_spec("sage.categories.noetherian_rings") is None:
+    register_unpickle_override("sage.categories.noetherian_rings", "NoetherianRings", Rings)
