@@ -1,5 +1,6 @@
 """Public objects of every kind, and answers that depend on the bases that they were saved with."""
 
+import json
 from pathlib import Path
 
 from support import CLASS_NUMBER_TWO, CUBIC, GOLDEN, NON_GALOIS_CUBIC, QQ, x
@@ -131,3 +132,14 @@ def answers(saved):
 def saved_lattice(form):
     """That of the orthogonal eigenforms above."""
     return lattice_of_level(QQ, form.level(), ramified=form.level().prime_divisors()[-1])
+
+
+def require_answers(objects, name):
+    def comparable(text):
+        # Versions of Sage print either sign of this ideal's generator.
+        return text.replace("ideal (-5*w + 2)", "ideal (5*w - 2)")
+
+    wanted = json.loads((DATA / name).read_text("utf-8"))
+    assert objects.keys() == wanted.keys()
+    for key, saved in objects.items():
+        assert comparable(repr(answers(saved))) == comparable(wanted[key]), key

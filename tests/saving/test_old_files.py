@@ -71,8 +71,7 @@ READERS = {
 def test_every_kind_without_a_version(monkeypatch, reader):
     monkeypatch.chdir(DATA)
     objects = READERS[reader]((DATA / "every_kind.sobj").read_bytes())
-    wanted = json.loads((DATA / "every_kind.json").read_text("utf-8"))
-    assert {name: repr(every_kind.answers(saved)) for name, saved in objects.items()} == wanted
+    every_kind.require_answers(objects, "every_kind.json")
     assert objects["389: form"].note == "mine" and objects["389: form"] in objects["389: space"].newforms()
 
 
