@@ -52,9 +52,10 @@ docs: dev
 notebooks: dev
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pytest --nbmake examples/*.ipynb
 
-# PEER is an interpreter that can import ternary_birch, as in: make bench PEER="sage -python"
+# PEER is an interpreter that can import ternary_birch, and BASELINE a git revision, as in:
+# make bench PEER="sage -python" BASELINE=c4c5970
 bench: dev
-	$(BIN)/python tests/benchmarks/run.py $(if $(PEER),--peer "$(PEER)") $(BENCH_OPTIONS)
+	$(BIN)/python tests/benchmarks/run.py $(if $(PEER),--peer "$(PEER)") $(if $(BASELINE),--baseline $(BASELINE)) $(BENCH_OPTIONS)
 
 sanitize: dev
 	bash $(CHECKS)/sanitize.sh $(abspath $(BIN))/python

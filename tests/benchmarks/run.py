@@ -4,15 +4,12 @@ Every measurement is a new process. One that takes under five seconds is the med
 """
 
 import argparse
-import json
-import os
-import shlex
-import subprocess
 import sys
 from pathlib import Path
-from typing import Any, NamedTuple
 
-HERE = Path(__file__).parent
+from baseline import beside_the_baseline, targets
+from measuring import measure, require_same, verdict
+
 Q, GOLDEN = [0, 1], [-1, -1, 1]
 # For each degree: the field, and about the norms of the level and of the prime.
 NEIGHBOURS = {
@@ -36,33 +33,6 @@ PEER_ROWS = [
     ("N = 1062347: rational newforms", 30, "rational_forms", [[1062347], 10]),
     ("124 levels: rational newforms and a_p, p < 1000", 5, "rational_forms", [SWEPT, 1000]),
 ]
-
-
-class Result(NamedTuple):
-    seconds: float
-    answer: Any
-    growth: float = 0
-    peak: float = 0
-
-
-def measure(name, *arguments, threads=1, peer=None):
-    program = [*shlex.split(peer), HERE / "peer.py"] if peer else [sys.executable, HERE / "workloads.py"]
-    environment = {**os.environ, "SAGE_OMF_THREADS": str(threads), "OMP_NUM_THREADS": "1", "SAGE_OMF_PROGRESS": "0"}
-    results = []
-    while len(results) < (1 if results and results[0].seconds > 5 else 3):
-        command = [*program, json.dumps([name, arguments])]
-        output = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout
-        results.append(Result(*json.loads(output.splitlines()[-1])))
-    return sorted(results, key=lambda result: result.seconds)[len(results) // 2]
-
-
-def require_same(what, first, second):
-    if first != second:
-        raise SystemExit(f"the answers differ for {what}")
-
-
-def verdict(ratio, target):
-    return f"{ratio:.1f}× (target {target}×{'' if ratio >= target else ', MISSED'})"
 
 
 def beside_the_peer(options):
@@ -171,10 +141,24 @@ def plot(options):
 
 def main():
     parts = {
-        part.__name__: part for part in (beside_the_peer, neighbours, weights, squares, large, growth, long_loops, plot)
+        part.__name__: part
+        for part in (
+            targets,
+            beside_the_baseline,
+            beside_the_peer,
+            neighbours,
+            weights,
+            squares,
+            large,
+            growth,
+            long_loops,
+            plot,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", help="an interpreter that can import ternary_birch, such as 'sage -python'")
+    parser.add_argument("--baseline", help="a git revision to compare with, such as c4c5970")
+    parser.add_argument("--rows", help="of the parts with a baseline, only the rows whose titles match this pattern")
     parser.add_argument("--plot", type=Path, default=Path("build/time_against_level.png"))
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     options = parser.parse_args()

@@ -6,10 +6,12 @@ Run as a program, this does one of them and prints JSON, with the growth of the 
 
 import json
 import math
+import os
 import resource
 import sys
 import tempfile
 import time
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from random import Random
@@ -191,5 +193,8 @@ def peak_megabytes():
 
 if __name__ == "__main__":
     name, arguments = json.loads(sys.argv[1])
+    module, _, function = name.rpartition(".")
+    work = getattr(import_module(module), function) if module else globals()[name]
+    assert sys.modules["sage_omf"].__file__.startswith(os.environ.get("BASELINE_PACKAGE", ""))
     before = peak_megabytes()
-    print(json.dumps([*globals()[name](*arguments), peak_megabytes() - before, peak_megabytes()]))
+    print(json.dumps([*work(*arguments), peak_megabytes() - before, peak_megabytes()]))

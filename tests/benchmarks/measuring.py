@@ -1,0 +1,53 @@
+"""One measurement, in a new process. One that takes under five seconds is the median of three."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+HERE = Path(__file__).parent
+SECONDS_TO_START = 5
+
+
+class Result(NamedTuple):
+    seconds: float
+    answer: Any
+    growth: float = 0
+    peak: float = 0
+
+
+def measure_once(name, arguments, threads=1, peer=None, package=None, patience=None):
+    """`package` is a folder with another build. None means that the work took longer than `patience`."""
+    program = [*shlex.split(peer), HERE / "peer.py"] if peer else [sys.executable, HERE / "workloads.py"]
+    environment = {**os.environ, "SAGE_OMF_THREADS": str(threads), "OMP_NUM_THREADS": "1", "SAGE_OMF_PROGRESS": "0"}
+    if package:
+        environment |= {"PYTHONPATH": str(package), "BASELINE_PACKAGE": str(package)}
+    command, limit = [*program, json.dumps([name, arguments])], patience and patience + SECONDS_TO_START
+    try:
+        output = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, timeout=limit).stdout
+    except subprocess.TimeoutExpired:
+        return None
+    return Result(*json.loads(output.splitlines()[-1]))
+
+
+def median(results):
+    return sorted(results, key=lambda result: result.seconds)[len(results) // 2]
+
+
+def measure(name, *arguments, **options):
+    first = measure_once(name, arguments, **options)
+    if first is None or first.seconds > 5:
+        return first
+    return median([first, *(measure_once(name, arguments, **options) for _ in range(2))])
+
+
+def require_same(what, first, second):
+    if first != second:
+        raise SystemExit(f"the answers differ for {what}")
+
+
+def verdict(ratio, target):
+    return f"{ratio:.1f}×" + ("" if target is None else f" (target {target}×{'' if ratio >= target else ', MISSED'})")
