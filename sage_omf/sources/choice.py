@@ -5,9 +5,10 @@ from __future__ import annotations
 from ..arithmetic.ideals import FactoredIdeal
 from .genus import GenusSource
 from .manin.manin_source import ManinSource
+from .shimura.shimura_source import ShimuraSource
 from .source import Source
 
-SOURCES: dict[str, type[Source]] = {source.key: source for source in (GenusSource, ManinSource)}
+SOURCES: dict[str, type[Source]] = {source.key: source for source in (GenusSource, ManinSource, ShimuraSource)}
 
 
 def choose_source(level: FactoredIdeal, weights: tuple[int, ...], key: str | None = None) -> type[Source]:

@@ -140,21 +140,8 @@ def plot(options):
 
 
 def main():
-    parts = {
-        part.__name__: part
-        for part in (
-            targets,
-            beside_the_baseline,
-            beside_the_peer,
-            neighbours,
-            weights,
-            squares,
-            large,
-            growth,
-            long_loops,
-            plot,
-        )
-    }
+    own = beside_the_peer, neighbours, weights, squares, large, growth, long_loops, plot
+    parts = {part.__name__: part for part in (targets, beside_the_baseline, *own)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", help="an interpreter that can import ternary_birch, such as 'sage -python'")
     parser.add_argument("--baseline", help="a git revision to compare with, such as c4c5970")

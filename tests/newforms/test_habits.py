@@ -75,7 +75,6 @@ def test_every_way_to_give_a_level():
         ((QQ, 11, 2, {2: 1}), ValueError, "does not divide"),
         ((QQ, 22, 2, {22: 1}), ValueError, "not a prime"),
         ((QQ, 11, 2, [1]), TypeError, "dictionary"),
-        ((CUBIC, 4), NotImplementedError, "square"),
         ((QQ, 10**15 + 37), LimitError, "classes needs about .* GB.*SAGE_OMF_MEMORY"),
         ((GOLDEN, ZZ(7) ** 1000), LimitError, "SAGE_OMF_MEMORY"),
         ((QQ, (10**100 + 267) * (10**101 + 3)), LimitError, "SAGE_OMF_MEMORY"),
@@ -86,3 +85,13 @@ def test_every_way_to_give_a_level():
 def test_refusals_name_the_cause(arguments, error, words):
     with pytest.raises(error, match=words):
         NewformSpace(*arguments)
+
+
+def test_a_source_can_be_chosen():
+    assert NewformSpace(CUBIC, 3, source="genus").source() == "genus"
+    with pytest.raises(NotImplementedError, match="square"):
+        NewformSpace(CUBIC, 4, source="genus")
+    with pytest.raises(NotImplementedError, match="over Q"):
+        NewformSpace(GOLDEN, 4, source="manin")
+    with pytest.raises(ValueError, match="one of 'genus'"):
+        NewformSpace(QQ, 11, source="Brandt")
