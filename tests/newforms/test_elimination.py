@@ -220,7 +220,7 @@ def test_conjugate_primes_alone_suffice():
 
 def test_a_number_that_cannot_be_factored_is_refused():
     with pytest.raises(LimitError, match="more primes"):
-        NewformSpace(QQ, 1201).eliminate({7: [1000]})
+        NewformSpace(QQ, 1201).eliminate({7: [1000, 1001, 1002]})
 
 
 def test_signs_and_zero_spaces():
