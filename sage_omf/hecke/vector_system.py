@@ -62,7 +62,8 @@ class VectorSystem(Eigensystem):
             for batch in self._batches(missing):
                 progress.report(done / total)
                 for system in [self, *(other for other in self.companions if other is not self)]:
-                    system.read_rows(batch)
+                    if unknown := [q for q in batch if q not in system.known]:
+                        system.read_rows(unknown)
                 done += sum(prime.norm for prime in batch)
 
     def _require_eigenvector(self, prime: Prime) -> None:

@@ -12,6 +12,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,14 +23,16 @@ from ..arithmetic.primes import Prime
 from ..hecke.operators import Operators
 from ..hecke.weight import Weight
 from ..lattices.class_set import ClassSet
-from ..lattices.lowering import Lowering
-from ..lattices.neighbour_table import signs
+from ..lattices.neighbour_table import NeighbourTable, signs
 from ..lattices.spinor_genera import eisenstein_series
 from ..linalg.sparse import SparseMatrix
+from .classes import Classes, Superorders
 
 
 class AmbientForms(Operators):
-    def __init__(self, classes: ClassSet, weight: Weight, character: int) -> None:
+    classes: Any  # a ClassSet wherever users can reach the space itself
+
+    def __init__(self, classes: Classes, weight: Weight, character: int) -> None:
         self.classes, self.weight, self.character = classes, weight, character
 
     def state(self) -> State:
@@ -57,18 +60,18 @@ class AmbientForms(Operators):
     def inverse_gram(self) -> SparseMatrix: ...
 
     @abstractmethod
-    def pushforward(self, lowering: Lowering, lower: AmbientForms, mask: int) -> SparseMatrix:
+    def pushforward(self, lowering: Superorders, lower: AmbientForms, mask: int) -> SparseMatrix:
         """The trace to the superorders. `mask` is the lower character on this level's primes."""
 
     def eisenstein_functions(self) -> list[SparseMatrix]:
         """Each as one column."""
-        return []
+        return eisenstein_functions(self.classes, self)
 
     def has_character_at(self, prime: Prime) -> bool:
         primes = self.classes.sign_primes
         return prime in primes and bool(self.character >> primes.index(prime) & 1)
 
-    def _side_signs(self, lowering: Lowering) -> tuple[int, int]:
+    def _side_signs(self, lowering: Superorders) -> tuple[int, int]:
         """The second superorder is the image of the first under the Atkin-Lehner involution."""
         return 1, -1 if self.has_character_at(lowering.prime) else 1
 
@@ -76,7 +79,7 @@ class AmbientForms(Operators):
 class ScalarForms(AmbientForms):
     """Weight 2. The coordinates are the classes on whose automorphisms the character is trivial."""
 
-    def __init__(self, classes: ClassSet, weight: Weight, character: int) -> None:
+    def __init__(self, classes: Classes, weight: Weight, character: int) -> None:
         super().__init__(classes, weight, character)
         self.support = classes.support(character)
         self.size = len(self.support)
@@ -93,11 +96,11 @@ class ScalarForms(AmbientForms):
         return self.orders
 
     def hecke(self, prime: Prime) -> SparseMatrix:
-        table = self.classes.table([prime])
+        table: NeighbourTable = self.classes.table([prime])
         return SparseMatrix(*table.signed(self.support, self.positions, self.character), self.size)
 
     def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
-        table = self.classes.table(primes, self.support[list(positions)])
+        table: NeighbourTable = self.classes.table(primes, self.support[list(positions)])
         rows = np.arange(len(table.starts))
         return SparseMatrix(*table.signed(rows, self.positions, self.character), self.size)
 
@@ -110,7 +113,7 @@ class ScalarForms(AmbientForms):
         common = math.lcm(*np.unique(self.orders).tolist())
         return SparseMatrix.diagonal(common // self.orders, common)
 
-    def pushforward(self, lowering: Lowering, lower: AmbientForms, mask: int) -> SparseMatrix:
+    def pushforward(self, lowering: Superorders, lower: AmbientForms, mask: int) -> SparseMatrix:
         assert isinstance(lower, ScalarForms)
         parts = []
         for inclusions, side in zip(lowering.inclusions, self._side_signs(lowering)):
@@ -119,7 +122,11 @@ class ScalarForms(AmbientForms):
             parts.append((rows, columns[rows], side * signs(inclusions.bits[self.support[rows]], mask), 1))
         return SparseMatrix.from_entries((self.size, lower.size), parts)
 
-    def eisenstein_functions(self) -> list[SparseMatrix]:
-        starts, zeros = np.arange(self.size + 1), np.zeros(self.size, dtype=np.int64)
-        series = (values for mask, values in eisenstein_series(self.classes) if mask == self.character)
-        return [SparseMatrix(starts, zeros, values, 1) for values in series]
+
+def eisenstein_functions(classes: ClassSet, forms: AmbientForms) -> list[SparseMatrix]:
+    """Each as one column, for forms whose classes are numbered as these."""
+    if not forms.weight.is_trivial:
+        return []
+    starts, zeros = np.arange(forms.size + 1), np.zeros(forms.size, dtype=np.int64)
+    series = (values for mask, values in eisenstein_series(classes) if mask == forms.character)
+    return [SparseMatrix(starts, zeros, values, 1) for values in series]

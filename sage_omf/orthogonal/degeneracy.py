@@ -7,6 +7,7 @@ from ..lattices.class_set import ClassSet
 from ..lattices.lowering import Lowering, can_lower
 from ..linalg.sparse import SparseMatrix
 from .ambient import AmbientForms
+from .classes import Superorders
 from .harmonic_forms import ambient_forms
 
 
@@ -15,6 +16,15 @@ def local_multiplicity(symbol: int, drop: int, sign: int) -> int:
     if symbol == 1:
         return (drop + 1 + (sign == 1)) // 2
     return int(drop % 2 == 0 and sign == 1)
+
+
+def traces_to(forms: AmbientForms, lowering: Superorders) -> list[tuple[AmbientForms, SparseMatrix]]:
+    """Each space on the superorders that gives old forms, with the trace down to it."""
+    found = []
+    for character, mask in lowering.lower_characters(forms.character):
+        lower = ambient_forms(lowering.lower, forms.weight, character)
+        found.append((lower, forms.pushforward(lowering, lower, mask)))
+    return found
 
 
 class Degeneracies:
@@ -31,13 +41,7 @@ class Degeneracies:
         return self._lowerings[prime]
 
     def traces(self, forms: AmbientForms, prime: Prime) -> list[tuple[AmbientForms, SparseMatrix]]:
-        """Each lower space at this prime that gives old forms, with the trace down to it."""
-        lowering = self.lowering(prime)
-        found = []
-        for character, mask in lowering.lower_characters(forms.character):
-            lower = ambient_forms(lowering.lower, forms.weight, character)
-            found.append((lower, forms.pushforward(lowering, lower, mask)))
-        return found
+        return traces_to(forms, self.lowering(prime))
 
     def old_functions(self, forms: AmbientForms) -> list[SparseMatrix]:
         """Matrices whose columns span the old space. The new space is their left kernel."""

@@ -16,11 +16,11 @@ from ..arithmetic.pari_tools import Array
 from ..arithmetic.primes import Prime
 from ..hecke.weight import Weight
 from ..kernel.control import Progress
-from ..lattices.class_set import ClassSet, require_good_prime
-from ..lattices.lowering import Lowering
+from ..lattices.class_set import ClassSet
 from ..lattices.neighbour_table import Isometries, signs
 from ..linalg.sparse import SparseMatrix, block_entries, from_array, scaled
 from .ambient import AmbientForms, ScalarForms
+from .classes import LatticeClasses, Superorders
 from .harmonics import Block, harmonics_of
 from .local_basis import LocalBasis
 
@@ -29,10 +29,10 @@ Part = tuple[Array, Array, Array, int]
 CACHED_OPERATORS = 12
 
 # Characters that agree on a class's automorphisms share its basis.
-_shared_bases: WeakKeyDictionary[ClassSet, dict[Any, LocalBasis]] = WeakKeyDictionary()
+_shared_bases: WeakKeyDictionary[ClassSet | LatticeClasses, dict[Any, LocalBasis]] = WeakKeyDictionary()
 
 
-def ambient_forms(classes: ClassSet, weight: Weight, character: int, state: State = None) -> AmbientForms:
+def ambient_forms(classes: Any, weight: Weight, character: int, state: State = None) -> AmbientForms:
     return (
         ScalarForms(classes, weight, character)
         if weight.is_trivial
@@ -40,8 +40,12 @@ def ambient_forms(classes: ClassSet, weight: Weight, character: int, state: Stat
     )
 
 
+def _forms_of(classes: ClassSet | LatticeClasses, index: int) -> Array:
+    return classes.engine.describe([index])[0][0] if isinstance(classes, ClassSet) else classes.forms(index)
+
+
 class HarmonicForms(AmbientForms):
-    def __init__(self, classes: ClassSet, weight: Weight, character: int, state: State = None) -> None:
+    def __init__(self, classes: ClassSet | LatticeClasses, weight: Weight, character: int, state: State = None) -> None:
         super().__init__(classes, weight, character)
         self.harmonics = harmonics_of(weight)
         shared = _shared_bases.setdefault(classes, {})
@@ -53,7 +57,7 @@ class HarmonicForms(AmbientForms):
                 values = signs(bits, character)
                 key = weight.weights, index, values.tobytes()
                 if state or key not in shared:
-                    forms = classes.engine.describe([index])[0][0]
+                    forms = _forms_of(classes, index)
                     shared[key] = LocalBasis(self.harmonics, forms, automorphisms, values, state and state[index])
                 self.bases.append(shared[key])
         self.offsets = np.cumsum([0, *(basis.dimension for basis in self.bases)]).tolist()
@@ -71,7 +75,6 @@ class HarmonicForms(AmbientForms):
         return 100 * min((prime.norm + 1) * self.weight.dimension, self.size)
 
     def hecke(self, prime: Prime) -> SparseMatrix:
-        require_good_prime(self.classes.lattice, prime)
         return remembered(self._operators, prime, partial(super().hecke, prime), CACHED_OPERATORS)
 
     def _selection(self, index: int, wanted: Array) -> tuple[Array, Any]:
@@ -138,7 +141,7 @@ class HarmonicForms(AmbientForms):
     def inverse_gram(self) -> SparseMatrix:
         return self._block_diagonal(lambda x: x.solver if x.combinations is None else ~x.gram)
 
-    def pushforward(self, lowering: Lowering, lower: AmbientForms, mask: int) -> SparseMatrix:
+    def pushforward(self, lowering: Superorders, lower: AmbientForms, mask: int) -> SparseMatrix:
         assert isinstance(lower, HarmonicForms)
         places, blocks, size = [], [], 0
         for inclusions, side in zip(lowering.inclusions, self._side_signs(lowering)):

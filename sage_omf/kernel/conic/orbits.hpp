@@ -1,0 +1,206 @@
+// The classes of a level: the orbits of the points of some conics over the classes of a small genus,
+// under the automorphisms and the Atkin-Lehner involutions.
+#pragma once
+#include "conic/neighbours.hpp"
+
+namespace omf {
+
+constexpr int kMaxPlaces = 16;
+
+// One class of the small genus, and a point of each conic. A form has the value here that it has at
+// the start of the way here, times its character of `bits`.
+struct Flag {
+    i64 index;
+    u32 bits;
+    std::array<u32, kMaxPlaces> points;
+};
+
+// The points at one prime of the level, or at the next lower power of that prime.
+struct Place {
+    const Conic* conic;
+    const Neighbours* neighbours;  // for the involution of a line
+    u32 size;
+    i64 stride;
+    std::vector<u32> reductions, lifts;
+
+    __attribute__((always_inline)) u32 apply(const Move& move, u32 x) const {
+        if (size == conic->points.size) return conic->points.apply(move, x);
+        return size == 1 ? 0 : apply_to_lift(move, x);
+    }
+    __attribute__((noinline)) u32 apply_to_lift(const Move& move, u32 x) const {
+        return reductions[conic->points.apply(move, lifts[x])];
+    }
+    u32 reduced(u32 x) const { return size == 1 ? 0 : lifts.empty() ? x : reductions[x]; }
+    u32 conjugate(u32 x) const { return size == 1 ? 0 : reduced(conic->points.conjugate(lifts.empty() ? x : lifts[x])); }
+    bool has_involution() const { return neighbours || conic->points.is_half_plane; }
+};
+
+// Each orbit is represented by its first flag, and saved objects depend on that order.
+class Orbits {
+public:
+    // The place numbered `lowered`, if any, loses one power of its prime.
+    Orbits(Job& job, const SmallGenus& classes, const std::vector<const Conic*>& conics,
+           const std::vector<const Neighbours*>& neighbours, int lowered)
+        : genus(classes), count(int(conics.size())), shift(genus.sign_count + count) {
+        require_fit(count <= kMaxPlaces && shift < 31, "the level has too many primes");
+        for (int t = 0; t < count; ++t) {
+            Place place{conics[t], t == lowered ? nullptr : neighbours[t], conics[t]->points.size, fibre, {}, {}};
+            if (t == lowered) lower(place);
+            require_fit((fibre *= place.size) < (i64(1) << 40) / genus.size, "the level has too many points");
+            places.push_back(std::move(place));
+        }
+        for (int t = 0; t < count; ++t) prepare_involution(job, t);
+        enumerate(job);
+    }
+
+    const SmallGenus genus;
+    const int count, shift;
+    i64 fibre = 1;
+    std::vector<Place> places;
+    LargeVector<u32> labels;  // for each flag, its orbit << shift | its bits from the representative
+    std::vector<i64> representatives;
+    // The orbit and the bits of each element of each stabilizer, without the identities.
+    std::vector<i64> stabilizer_owners, stabilizer_bits;
+
+    i64 number(const Flag& flag) const {
+        i64 result = flag.index * fibre;
+        for (int t = 0; t < count; ++t) result += places[t].stride * flag.points[t];
+        return result;
+    }
+
+    Flag flag(i64 number) const {
+        Flag result{0, 0, {}};
+        for (int t = 0; t < count; number /= places[t++].size) result.points[t] = u32(number % places[t].size);
+        result.index = number;
+        return result;
+    }
+
+    void look_up(i64 length, const i64* numbers, i64* orbits, i64* bits) const {
+        for (i64 i = 0; i < length; ++i) {
+            const u32 label = labels.at(numbers[i]);
+            orbits[i] = label >> shift, bits[i] = label & ((u32(1) << shift) - 1);
+        }
+    }
+
+    // The flag that automorphism g carries to this one.
+    Flag pulled(Flag flag, int g) const {
+        for (int t = 0; t < count; ++t)
+            flag.points[t] = places[t].apply(places[t].conic->pull_moves(flag.index)[g], flag.points[t]);
+        flag.bits ^= u32(genus.automorphism_bits[genus.starts[flag.index] + g]);
+        return flag;
+    }
+
+    // A line leads to a neighbour, and its image is the line that leads back. The bit of the place is left alone.
+    Flag involution(Flag flag, int t) const {
+        const Place& place = places[t];
+        if (!place.neighbours) return flag.points[t] = place.conjugate(flag.points[t]), flag;
+        const auto [k, g] = place.neighbours->along(flag.index, flag.points[t]);
+        flag = pulled(flag, g);
+        for (int u = 0; u < count; ++u)
+            flag.points[u] = u == t ? backs_[t][k] : places[u].apply(crossings_[t][size_t(k) * count + u], flag.points[u]);
+        flag.index = place.neighbours->list[k].target, flag.bits ^= place.neighbours->list[k].bits;
+        return flag;
+    }
+
+    // The images of a flag under all products of involutions. Each place doubles the list.
+    void involution_images(i64 number, std::vector<Flag>& images) const {
+        images.assign(1, flag(number));
+        for (int t = 0; t < count; ++t)
+            for (size_t i = 0, known = places[t].has_involution() ? images.size() : 0; i < known; ++i) {
+                images.push_back(involution(images[i], t));
+                images.back().bits ^= u32(1) << (genus.sign_count + t);
+            }
+    }
+
+    // For each orbit here, the flag below it on a level with one lowered place, and its bits. The other
+    // side is the one across the involution of place `across`.
+    void lower_flags(const Orbits& lower, int across, i64* numbers, i64* bits) const {
+        for (size_t c = 0; c < representatives.size(); ++c) {
+            Flag below = flag(representatives[c]);
+            if (across >= 0) below = involution(below, across);
+            for (int t = 0; t < count; ++t) below.points[t] = lower.places[t].reduced(below.points[t]);
+            numbers[c] = lower.number(below), bits[c] = below.bits;
+        }
+    }
+
+    // The same for the same places over a genus of superorders, given the inclusion of each class in one of its classes.
+    void included_flags(const Orbits& lower, const i64* classes, const i64* inclusions, i64* numbers) const {
+        std::vector<Move> moves(count);
+        for (size_t c = 0; c < representatives.size(); ++c) {
+            Flag below = flag(representatives[c]);
+            const i64 i = below.index;
+            for (int t = 0; t < count; ++t) {
+                const Conic& conic = *lower.places[t].conic;
+                if (c == 0 || representatives[c - 1] / fibre != i)
+                    moves[t] = conic.points.move(conic.push(*places[t].conic, i, classes[i], inclusions + i * genus.rank * genus.rank));
+                below.points[t] = conic.points.apply(moves[t], below.points[t]);
+            }
+            below.index = classes[i];
+            numbers[c] = lower.number(below);
+        }
+    }
+
+private:
+    static constexpr u32 kUnseen = ~u32(0);
+
+    static void lower(Place& place) {
+        place.size = 1;
+        if (place.conic->ring.is_field()) return;
+        place.reductions = place.conic->points.reductions();
+        for (u32 x = 0; x < place.reductions.size(); ++x)
+            if (place.reductions[x] == place.lifts.size()) place.lifts.push_back(x);
+        place.size = u32(place.lifts.size());
+    }
+
+    void prepare_involution(Job& job, int t) {
+        const Neighbours* steps = places[t].neighbours;
+        if (!steps) return;
+        ensure(steps->unfinished() < 0, "an involution needs all neighbours");
+        backs_[t].resize(steps->list.size());
+        if (count > 1) crossings_[t].resize(steps->list.size() * count);
+        job.for_ranges(i64(steps->list.size()), 40.0 * genus.rank * count, [&](i64 first, i64 last) {
+            for (u32 k = u32(first); k < last; ++k)
+                for (int u = 0; u < count; ++u) {
+                    const Conic& conic = *places[u].conic;
+                    const Step& step = steps->list[k];
+                    if (u == t) backs_[t][k] = conic.ends(step.source, step.target, steps->matrix(k), steps->prime).second;
+                    else if (places[u].size > 1) crossings_[t][size_t(k) * count + u] = conic.points.move(steps->pull(conic, k));
+                }
+        });
+    }
+
+    void enumerate(Job& job) {
+        labels.assign(genus.size * fibre, kUnseen);
+        std::vector<Flag> images;
+        std::vector<i64> numbers;
+        double seen = 0;
+        for (i64 first = 0; first < i64(labels.size()); ++first) {
+            if (labels[first] != kUnseen) continue;
+            const u64 label = representatives.size() << shift;
+            require_fit(label + (u64(1) << shift) <= kUnseen, "the level has too many classes");
+            if (representatives.size() % 64 == 0) job.set_fraction(seen / double(labels.size())), job.checkpoint();
+            involution_images(first, images);
+            for (const Flag& image : images) {
+                const int order = genus.order(image.index);
+                numbers.assign(order, image.index * fibre);
+                for (int t = 0; t < count; ++t) {
+                    const Move* moves = places[t].conic->pull_moves(image.index);
+                    for (int g = 0; g < order; ++g) numbers[g] += places[t].stride * places[t].apply(moves[g], image.points[t]);
+                }
+                for (int g = 0; g < order; ++g) {
+                    const u32 bits = image.bits ^ u32(genus.automorphism_bits[genus.starts[image.index] + g]);
+                    u32& own = labels[numbers[g]];
+                    ensure(own == kUnseen || own >= label, "two orbits meet");
+                    if (own == kUnseen) own = u32(label) | bits, ++seen;
+                    else if (numbers[g] == first) stabilizer_owners.push_back(label >> shift), stabilizer_bits.push_back(bits);
+                }
+            }
+            representatives.push_back(first);
+        }
+    }
+
+    std::array<std::vector<u32>, kMaxPlaces> backs_;
+    std::array<std::vector<Move>, kMaxPlaces> crossings_;  // [step][place]
+};
+
+}  // namespace omf

@@ -1,0 +1,1 @@
+"""Every level from one small genus, by the points of conics."""

@@ -1,0 +1,152 @@
+"""A genus with the conics and neighbours that all levels above it share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...arithmetic.ideals import FactoredIdeal
+from ...arithmetic.limits import require_memory
+from ...arithmetic.pari_tools import Array
+from ...arithmetic.primes import Prime
+from ...clifford.construction import lattice_with_symbols
+from ...clifford.ramification import eichler_symbols
+from ...kernel.classes import scaled_inverses
+from ...kernel.conic import Conic, GenusArrays, Neighbours, Steps, Walk
+from ...lattices.class_set import ClassSet
+from ...lattices.lowering import Lowering, can_lower
+from ...lattices.neighbour_table import Isometries
+from .plan import CARRIED_FOR_A_REDUCTION
+from .residue_ring import ResidueRing, residue_ring, uniformizer
+
+Result = TypeVar("Result")
+
+CACHED_BYTES = 2**26  # for each genus, and again for all the genera but the last
+CACHED_GENERA = 16
+ENTRY_BYTES = 2**11  # what the least entry costs
+LARGEST_CARRIED = 2**29  # bytes of neighbours that one operator may take
+FEW_ORBITS = 4096
+
+
+class SmallGenus:
+    def __init__(self, classes: ClassSet) -> None:
+        self.classes, self.field = classes, classes.field
+        self.forms, actions, _ = classes.engine.describe(np.arange(len(classes)))
+        self.starts = np.concatenate([[0], np.cumsum(classes.orders)])
+        matrices, bits = zip(*map(classes.automorphisms, range(len(classes))))
+        self.automorphisms, self.bits = np.concatenate(matrices), np.concatenate(bits)
+        self.arrays = GenusArrays(
+            self.forms, actions, self.starts, self.automorphisms, self.bits, len(classes.sign_primes)
+        )
+        self._mass = float((1 / classes.orders).sum())
+        self._norm_of_values = int(classes.model.values.matdet())
+        self._cache: dict[Any, tuple[Any, int]] = {}
+        self._cached_bytes = 0
+
+    @property
+    def nbytes(self) -> int:
+        above = self.__dict__.get("lowerings", {}).values()
+        return 3 * self.arrays.nbytes + self._cached_bytes + sum(genus.nbytes for _, genus in above)
+
+    def _remembered(self, key: Any, compute: Callable[[], Result]) -> Result:
+        if key in self._cache:
+            self._cache[key] = entry = self._cache.pop(key)
+            return entry[0]
+        result: Any = compute()
+        if (size := result.nbytes + ENTRY_BYTES) <= CACHED_BYTES:
+            self._cache[key] = result, size
+            self._cached_bytes += size
+            while self._cached_bytes > CACHED_BYTES:
+                self._cached_bytes -= self._cache.pop(next(iter(self._cache)))[1]
+        return result
+
+    @cached_property
+    def lowerings(self) -> dict[Prime, tuple[Lowering, SmallGenus]]:
+        classes = self.classes
+        found = [Lowering(classes, prime) for prime in classes.level.primes if can_lower(classes.lattice, prime)]
+        return {lowering.prime: (lowering, SmallGenus(lowering.lower)) for lowering in found}
+
+    def conic(self, ring: ResidueRing, is_half_plane: bool) -> Conic:
+        def compute() -> Conic:
+            prime = ring.prime
+            valuation = 0 if self._norm_of_values % prime.p else int(prime.valuation(self.classes.model.values))
+            maps = ring.of_integers, *ring.of_ideal(valuation)
+            return Conic(self.arrays, prime.p, prime.degree, ring.moduli, ring.products, *maps, is_half_plane)
+
+        return self._remembered((ring, is_half_plane), compute)
+
+    def _steps(self, prime: Prime, isometries: Isometries) -> Steps:
+        return Steps(self.arrays, prime.p, uniformizer(prime), isometries)
+
+    @cached_property
+    def _walk_prime(self) -> Prime:
+        return next(prime for prime in self.field.primes() if prime not in self.classes.level.exponents)
+
+    @cached_property
+    def _walk(self) -> Walk:
+        prime = self._walk_prime
+        batches = self.classes.isometries(prime, np.arange(len(self.classes)))
+        every = Isometries(*map(np.concatenate, zip(*batches)))
+        inverses = scaled_inverses(every.matrices, prime.p**2)
+        return Walk(self.conic(residue_ring(prime, 1), False), self._steps(prime, every), inverses)
+
+    def _one_neighbour(self, prime: Prime, source: int) -> Steps:
+        found = self.classes.run(lambda engine: engine.isometries(prime, [source], 0, 1))
+        return self._steps(prime, Isometries(np.array([source]), *found))
+
+    def neighbour_bytes(self, prime: Prime) -> float:
+        return (prime.norm + 1) * (4 + 5 * len(self.classes) + self._mass * (72 * self.field.degree**2 + 40))
+
+    def neighbours(self, ring: ResidueRing) -> Neighbours:
+        """Of all classes, with the lines numbered by this residue field."""
+
+        def compute() -> Neighbours:
+            prime = ring.prime
+            require_memory(self.neighbour_bytes(prime), f"the list of neighbours at norm {prime.norm}")
+            found = Neighbours(self.conic(ring, False), prime.p, uniformizer(prime), prime.norm)
+            if prime is self._walk_prime:
+                for batch in self.classes.isometries(prime, np.arange(len(self.classes))):
+                    found.grow(self._steps(prime, batch), None)
+            # A walk stays within a spinor genus or two, and each needs its own seed.
+            while (source := found.unfinished()) >= 0:
+                found.grow(self._one_neighbour(prime, source), self._walk)
+            return found
+
+        return self._remembered(ring, compute)
+
+    def should_carry(self, prime: Prime, sources: int) -> bool:
+        """Whether all neighbours of all classes cost less than reducing those of this many classes."""
+        if self.neighbour_bytes(prime) > LARGEST_CARRIED:
+            return False
+        return len(self.classes) <= CARRIED_FOR_A_REDUCTION * sources or prime.norm * self._mass < FEW_ORBITS
+
+    def steps(self, prime: Prime, sources: Array, most_bytes: float = math.inf) -> Iterator[Steps | Neighbours]:
+        """Lists that together hold each neighbour of these distinct classes once.
+
+        `most_bytes` bounds the isometries of one class in one list.
+        """
+        if self.should_carry(prime, len(sources)) and prime.norm * 72 * self.field.degree**2 <= most_bytes:
+            yield self.neighbours(residue_ring(prime, 1))
+        else:
+            yield from (self._steps(prime, batch) for batch in self.classes.isometries(prime, sources))
+
+
+_genera: dict[FactoredIdeal, SmallGenus] = {}
+
+
+def small_genus(level: FactoredIdeal) -> SmallGenus:
+    genus = _genera.pop(level, None)
+    while len(_genera) >= CACHED_GENERA or sum(other.nbytes for other in _genera.values()) > CACHED_BYTES:
+        del _genera[next(iter(_genera))]
+    _genera[level] = genus or SmallGenus(ClassSet(lattice_with_symbols(level, eichler_symbols(level))))
+    return _genera[level]
+
+
+def forget_genera() -> None:
+    _genera.clear()
+    residue_ring.cache_clear()
+    uniformizer.cache_clear()

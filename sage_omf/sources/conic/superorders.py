@@ -1,0 +1,70 @@
+"""From the orbits of a level to those of its superorders: what lattices/lowering.py is to a genus."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arithmetic.pari_tools import Array
+from ...lattices.lowering import Lowering
+from ...lattices.neighbour_table import Isometries
+from .orbit_lattices import OrbitLattices, products
+from .orbit_set import OrbitSet
+from .small_genus import SmallGenus
+
+NO_MATRICES = np.zeros(0, dtype=np.int64)
+
+
+class LoweredPlace:
+    """One conic forgets a power of its prime. A line does so at either end of its edge."""
+
+    def __init__(self, upper: OrbitSet, number: int) -> None:
+        self.upper, self.prime = upper, upper.places[number].ring.prime
+        self.lower = type(upper)(upper.genus, upper.places, number, upper.points)
+        sides = [-1] if upper.places[number].is_half_plane else [-1, number]
+        self.inclusions = [self._inclusions(across) for across in sides]
+
+    def _inclusions(self, across: int) -> Isometries:
+        upper, lower = self.upper, self.lower
+        flags, bits = upper.orbits.lower_flags(lower.orbits, across)
+        found, lower_bits = lower.orbits.look_up(flags)
+        matrices = NO_MATRICES
+        if isinstance(upper, OrbitLattices) and isinstance(lower, OrbitLattices):
+            matrices, lower_bits = lower.in_lattices(upper.bases_across(across), flags)
+        return Isometries(found, np.arange(len(found)), bits ^ lower_bits, matrices)
+
+    def lower_characters(self, character: int) -> list[tuple[int, int]]:
+        return [(character, character)]
+
+
+class LoweredGenus:
+    """The small genus passes to its superorders, and the conics stay."""
+
+    def __init__(self, upper: OrbitSet, lowering: Lowering, genus: SmallGenus) -> None:
+        self.upper, self.prime, self._lowering = upper, lowering.prime, lowering
+        self.lower = type(upper)(genus, upper.places)
+        self.inclusions = [self._inclusions(small) for small in lowering.inclusions]
+
+    def _inclusions(self, small: Isometries) -> Isometries:
+        upper, lower = self.upper, self.lower
+        flags = upper.orbits.included_flags(lower.orbits, small.sources, small.matrices)
+        found, lower_bits = lower.orbits.look_up(flags)
+        matrices = NO_MATRICES
+        if isinstance(upper, OrbitLattices) and isinstance(lower, OrbitLattices):
+            matrices, lower_bits = lower.in_lattices(products(upper.bases, small.matrices[upper.below]), flags)
+        bits: Array = small.bits[upper.below]
+        for t, prime in enumerate(lower.sign_primes):
+            bits ^= (lower_bits >> t & 1) << upper.sign_primes.index(prime)
+        return Isometries(found, np.arange(len(found)), bits, matrices)
+
+    def lower_characters(self, character: int) -> list[tuple[int, int]]:
+        """As masks on the primes of the lower level, and on those of the upper one."""
+        above, below = (len(orbits.genus.classes.sign_primes) for orbits in (self.upper, self.lower))
+        rest, own = divmod(character, 2**above)
+        return [(x | rest << below, mask | rest << above) for x, mask in self._lowering.lower_characters(own)]
+
+
+def superorders(upper: OrbitSet) -> Iterator[LoweredGenus | LoweredPlace]:
+    yield from (LoweredGenus(upper, *pair) for pair in upper.genus.lowerings.values())
+    yield from (LoweredPlace(upper, number) for number in range(len(upper.places)))
