@@ -141,12 +141,14 @@ def _differs(listed: ListedForm, prime: Prime) -> str:
 
 
 def _first_difference(form: Newform, isomorphism: Morphism, values: dict[Prime, Any]) -> Prime | None:
-    primes = list(values)
+    primes, degree = list(values), int(form.degree())
+    # In large degree one product of matrices is far cheaper than the map at each value.
+    powers = _powers(isomorphism(isomorphism.domain().gen()), degree)
     # In two steps, so that a wrong form fails before the costly primes.
     for batch in filter(None, (primes[:20], primes[20:])):
-        own = form.eigenvalues(max(prime.norm for prime in batch) + 1)
-        for prime in batch:
-            if isomorphism(values[prime]) != own[prime.sage]:
+        images = matrix(QQ, [values[prime].list() for prime in batch]) * powers
+        for prime, image, own in zip(batch, images, form.system.values(batch)):
+            if image.list() != own.list():
                 return prime
     return None
 
