@@ -12,6 +12,7 @@ from .clifford.given_level import lattice_of_level, order_of_level
 from .clifford.maps import OrderIsomorphism, even_clifford_map, exterior_map
 from .clifford.orders import ParityFactorization, PseudoBasisOrder
 from .lattices.ternary_lattice import TernaryLattice
+from .newforms.curve_families import allowed_traces
 from .newforms.dimensions import cusp_dimension, newform_dimension
 from .newforms.level_cache import clear_caches
 from .newforms.lmfdb import lmfdb_label, lmfdb_level, newform_from_lmfdb
@@ -32,6 +33,7 @@ __all__ = [
     "ParityFactorization",
     "PseudoBasisOrder",
     "TernaryLattice",
+    "allowed_traces",
     "clear_caches",
     "compute_table",
     "cusp_dimension",

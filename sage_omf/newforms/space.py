@@ -20,12 +20,13 @@ from ..lattices.ternary_lattice import TernaryLattice, first_lattice_of
 from ..linalg.orbits import Orbit, require_room_to_split
 from ..sources.choice import choose_source
 from ..text.arguments import as_ideal, read_field, read_ideal, read_signs
+from .congruences import Congruences
 from .level_cache import SharedLevel, Signs, shared_level
 from .newform import Newform, newform_of
 from .sizes import estimated_dimension, require_room_before_factoring
 
 
-class NewformSpace(HeckeModule):
+class NewformSpace(Congruences):
     """The new cusp forms of trivial central character over a totally real field.
 
     - ``field``: QQ or a totally real number field.

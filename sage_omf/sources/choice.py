@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from ..arithmetic.ideals import FactoredIdeal
+from .conic.conic_source import ConicSource
 from .genus import GenusSource
 from .manin.manin_source import ManinSource
 from .shimura.shimura_source import ShimuraSource
 from .source import Source
 
-SOURCES: dict[str, type[Source]] = {source.key: source for source in (GenusSource, ManinSource, ShimuraSource)}
+SOURCES: dict[str, type[Source]] = {
+    source.key: source for source in (GenusSource, ConicSource, ManinSource, ShimuraSource)
+}
 
 
 def choose_source(level: FactoredIdeal, weights: tuple[int, ...], key: str | None = None) -> type[Source]:
