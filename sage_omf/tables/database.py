@@ -1,19 +1,17 @@
-"""The SQLite file of a table. Each level is written in one transaction."""
+"""What a table's file holds. A level and its forms are always written in the same transaction."""
 
 from __future__ import annotations
 
-import json
-import os
-import sqlite3
-from collections.abc import Iterator
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
+from ..kernel.control import Progress
 from .records import Record
-
-FORMAT_VERSION = 1
-APPLICATION_ID = int.from_bytes(b"sOMF", "big")
+from .rows import FormRow, LevelRow, SeriesRow, sealed
+from .table_file import APPLICATION_ID, FORMAT_VERSION, FilePath, TableFile, damage, require_ours
 
 _SCHEMA = (
     """CREATE TABLE series (
@@ -35,160 +33,176 @@ _SCHEMA = (
 
 _SAVE_LEVEL = """
     INSERT INTO levels VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (series, norm, number) DO UPDATE SET
-        status = excluded.status, reason = excluded.reason,
-        rational_bound = max(rational_bound, excluded.rational_bound),
-        all_bound = max(all_bound, excluded.all_bound)"""
+        data = excluded.data, status = excluded.status, reason = excluded.reason,
+        rational_bound = excluded.rational_bound, all_bound = excluded.all_bound"""
 
 _SAVE_FORM = """
     INSERT INTO forms VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT (label) DO UPDATE SET
         bound = excluded.bound, data = excluded.data WHERE excluded.bound > bound"""
 
+_OF_LEVEL = "WHERE series = ? AND norm = ? AND number = ?"
 
-def _json(value: Any) -> str:
-    return json.dumps(value, separators=(",", ":"))
-
-
-def _require_ours(path: Path, application: int, version: int) -> None:
-    if application != APPLICATION_ID or version < 1:
-        raise ValueError(f"{path} is not a sage_omf table; it was left as it is")
-    if version > FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has format version {version}, and this sage_omf reads up to {FORMAT_VERSION}; it was left as it is"
-        )
-
-
-def _check_header(path: Path) -> None:
-    """By hand, because SQLite may write to a file that it merely opens."""
-    with path.open("rb") as file:
-        header = file.read(100)
-    application, version = (int.from_bytes(header[i : i + 4], "big") for i in (68, 60))
-    _require_ours(path, application if header.startswith(b"SQLite format 3\0") else 0, version)
+# Files that this process has found sound, as they were then.
+_sound_files: deque[tuple[int, ...]] = deque(maxlen=16)
 
 
 class Store:
     """A context manager. Trouble with the file raises OSError, and a foreign file ValueError."""
 
-    def __init__(self, path: str | os.PathLike[str], create: bool = False) -> None:
+    def __init__(self, path: FilePath, create: bool = False) -> None:
         self.path = Path(path)
-        if not create or (self.path.exists() and self.path.stat().st_size):
-            _check_header(self.path)
-        with self._explained():
-            address = f"{self.path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
-            self._connection = sqlite3.connect(address, uri=True, timeout=600, isolation_level=None)
+        self.file = TableFile(self.path, create)
         try:
             self._prepare(create)
         except BaseException:
-            self._connection.close()
+            self.file.close()
             raise
 
     def _prepare(self, create: bool) -> None:
+        rows = self.file.rows
         # A rollback journal, unlike a write-ahead log, is safe on a cluster's network file system.
-        self._rows("PRAGMA synchronous = NORMAL")
-        if create:
-            with self._transaction():
-                for statement in () if self._rows("SELECT 1 FROM sqlite_master") else _SCHEMA:
-                    self._connection.execute(statement)
-        marks = (self._rows(f"PRAGMA {name}")[0][0] for name in ("application_id", "user_version"))
-        _require_ours(self.path, *marks)
+        rows("PRAGMA synchronous = FULL")
+        if create and rows("PRAGMA page_count") == [(0,)]:
+            with self.file.transaction():
+                for statement in () if rows("SELECT 1 FROM sqlite_master") else _SCHEMA:
+                    rows(statement)
+        require_ours(self.path, *(rows(f"PRAGMA {name}")[0][0] for name in ("application_id", "user_version")))
+        self.file.check_length()
 
     def __enter__(self) -> Store:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._connection.close()
+        self.file.close()
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _reading(self, what: str) -> Iterator[None]:
         try:
             yield
-        except sqlite3.Error as error:
-            raise OSError(f"cannot use {self.path}: {error}") from None
+        except ValueError:
+            raise damage(self.path, f"{what} is not as it was written") from None
 
-    @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        with self._explained():
-            try:
-                self._connection.execute("BEGIN IMMEDIATE")
-                yield
-                self._connection.execute("COMMIT")
-            finally:
-                self._connection.rollback()
+    def _state(self) -> tuple[int, ...]:
+        status = self.path.stat()
+        return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
-    def _rows(self, query: str, *arguments: Any) -> list[Any]:
-        with self._explained():
-            return self._connection.execute(query, arguments).fetchall()
+    def verify(self) -> None:
+        """Reads the whole file, unless this process has done so since the file last changed."""
+        state, started = self._state(), time.time_ns()
+        if state in _sound_files:
+            return
+        self.file.check_structure()
+        self.series()
+        query = "SELECT rowid, * FROM levels WHERE rowid > ? ORDER BY rowid LIMIT 64"
+        last, end = 0, self.file.rows("SELECT max(rowid) FROM levels")[0][0] or 0
+        with Progress("Checking the table") as progress:
+            while last < end:
+                with self.file.transaction(writing=False):
+                    page = self.file.rows(query, last)
+                    for row in page:
+                        self._check_level(LevelRow(*row[1:]))
+                last = page[-1][0] if page else end
+                progress.report(last / end)
+        # File times are coarse: a file that has only just changed can change again unseen.
+        if started - state[-1] > 10**8:
+            _sound_files.append(state)
+
+    def _check_level(self, level: LevelRow) -> None:
+        forms = self.file.rows(f"SELECT * FROM forms {_OF_LEVEL} ORDER BY position", *level[:3])
+        with self._reading(f"level {level.norm}.{level.number}"):
+            level.check([FormRow(*row) for row in forms])
+
+    def vouch(self) -> None:
+        """After `verify` and writes of one's own, so that many short sweeps do not each read a large file."""
+        if self.path.stat().st_size > 2**20:
+            _sound_files.append(self._state())
 
     def open_series(self, series: Record, bound: int, primes: list[Record]) -> int:
         """The number of a field and weight in this file, with its primes listed up to the bound."""
-        field, weight, polynomial = (series["field"], _json(series["weight"]), _json(series["polynomial"]))
-        with self._transaction():
-            if self._rows("SELECT 1 FROM series WHERE field = ? AND polynomial != ?", field, polynomial):
-                raise ValueError(f"{self.path} holds the field {field} with another polynomial; use that one")
-            self._rows(
+        row, rows = SeriesRow.of(series, bound, primes), self.file.rows
+        with self.file.transaction():
+            if rows("SELECT 1 FROM series WHERE field = ? AND polynomial != ?", row.field, row.polynomial):
+                raise ValueError(f"{self.path} holds the field {row.field} with another polynomial; use that one")
+            rows(
                 """INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?) ON CONFLICT (field, weight) DO UPDATE
                 SET bound = excluded.bound, primes = excluded.primes WHERE excluded.bound > bound""",
-                *(field, weight, polynomial, bound, _json(primes)),
+                *row[1:],
             )
-            return int(self._rows("SELECT id FROM series WHERE field = ? AND weight = ?", field, weight)[0][0])
+            return int(rows("SELECT id FROM series WHERE field = ? AND weight = ?", row.field, row.weight)[0][0])
 
-    def finished(self, series: int, bound: int, rational: bool) -> dict[tuple[int, int], str | None]:
-        """The levels that need no work, with the reason for those outside the method."""
-        column = "rational_bound" if rational else "all_bound"
-        query = f"""SELECT norm, number, status, reason FROM levels
-            WHERE series = ? AND ({column} >= ? OR status = 'outside')"""
-        rows = self._rows(query, series, bound)
-        return {(norm, number): reason if status == "outside" else None for norm, number, status, reason in rows}
+    def finished(self, series: int, norms: Sequence[int], bound: int, rational: bool) -> set[tuple[int, int]]:
+        """The levels of these norms that need no work."""
+        column, places = "rational_bound" if rational else "all_bound", ", ".join("?" * len(norms))
+        query = f"SELECT norm, number FROM levels WHERE series = ? AND norm IN ({places}) AND {column} >= ?"
+        return set(self.file.rows(query, series, *norms, bound))
 
-    def save(self, series: int, task: Record, level: Record, outcome: Record) -> None:
-        """Forms that are stored already are replaced only by ones with more eigenvalues."""
-        key = series, task["norm"], task["number"]
-        bound = task["bound"] if outcome["status"] == "done" else -1
-        state = outcome["status"], outcome.get("reason"), bound, -1 if task["rational"] else bound
-        forms = [(x["label"], *key, x["position"], x["bound"], _json(x)) for x in outcome.get("forms", ())]
-        with self._transaction():
-            self._connection.execute(_SAVE_LEVEL, (*key, _json(level), *state))
-            self._connection.executemany(_SAVE_FORM, forms)
+    def save(self, series: int, results: Iterable[tuple[Record, Record]]) -> None:
+        """Tasks with their outcomes, in one transaction."""
+        with self.file.transaction():
+            for task, outcome in results:
+                bound = task["bound"] if outcome["status"] == "done" else -1
+                self.put_level(series, task, outcome, bound, -1 if task["rational"] else bound)
+
+    def put_level(self, number: int, series: Record, outcome: Record, rational_bound: int, all_bound: int) -> None:
+        """Inside a transaction. Forms that are stored already are replaced only by ones with more eigenvalues."""
+        level, rows = outcome["level"], self.file.rows
+        key = number, *map(int, level["label"].split("."))
+        for form in outcome.get("forms", ()):
+            rows(_SAVE_FORM, form["label"], *key, form["position"], form["bound"], sealed(form))
+        for earlier in rows(f"SELECT rational_bound, all_bound FROM levels {_OF_LEVEL}", *key):
+            rational_bound, all_bound = map(max, earlier, (rational_bound, all_bound))
+        stored = {
+            "series": {name: series[name] for name in ("field", "weight", "polynomial")},
+            "rational_bound": rational_bound,
+            "all_bound": all_bound,
+            "forms": rows(f"SELECT count(*) FROM forms {_OF_LEVEL}", *key)[0][0],
+        }
+        data = sealed({**level, "stored": stored})
+        rows(_SAVE_LEVEL, *key, data, outcome["status"], outcome.get("reason"), rational_bound, all_bound)
 
     def series(self) -> dict[int, tuple[Record, list[Record]]]:
         """Each field and weight with its primes, in a canonical order."""
-        rows = self._rows("SELECT id, field, weight, polynomial, primes FROM series ORDER BY field, weight")
-        return {
-            number: ({"field": field, "weight": json.loads(k), "polynomial": json.loads(f)}, json.loads(primes))
-            for number, field, k, f, primes in rows
-        }
+        rows = [SeriesRow(*row) for row in self.file.rows("SELECT * FROM series ORDER BY field, weight")]
+        with self._reading("the description of a field"):
+            return {row.id: (row.record(), row.prime_records()) for row in rows}
 
     def count(self) -> int:
-        return int(self._rows("SELECT count(*) FROM forms")[0][0])
+        return int(self.file.rows("SELECT count(*) FROM forms")[0][0])
 
     def forms(self, label: str | None = None) -> Iterator[tuple[Record, Record, list[Record], Record]]:
         """The series, level, primes and form of one label or of all, in a canonical order.
 
         They are read in pages, so that a slow reader does not lock out a running sweep.
         """
-        query = f"""SELECT norm, number, position, levels.data, forms.data
-            FROM forms JOIN levels USING (series, norm, number)
+        query = f"""SELECT levels.*, forms.* FROM forms JOIN levels USING (series, norm, number)
             WHERE series = ? AND (norm, number, position) > (?, ?, ?) {"" if label is None else "AND label = ?"}
             ORDER BY norm, number, position LIMIT 256"""
+        width = len(LevelRow._fields)
         for number, (series, primes) in self.series().items():
-            last = [0, 0, 0]
-            while page := self._rows(query, number, *last, *([] if label is None else [label])):
-                for *_, level, data in page:
-                    form = json.loads(data)
+            last = 0, 0, 0
+            while page := self.file.rows(query, number, *last, *([] if label is None else [label])):
+                for row in page:
+                    own = FormRow(*row[width:])
+                    with self._reading(f"level {own.norm}.{own.number}"):
+                        level, form = LevelRow(*row[:width]).record(), own.record()
+                    if label not in (None, own.label):
+                        raise damage(self.path, "its index of labels is wrong")
                     if len(form["eigenvalues"]) > len(primes):
                         primes = self.series()[number][1]
-                    yield series, json.loads(level), primes, form
-                last = page[-1][:3]
+                    level.pop("stored", None)
+                    yield series, level, primes, form
+                last = own.norm, own.number, own.position
 
     def problems(self) -> list[Record]:
-        query = """SELECT field, weight, data, status, reason FROM levels JOIN series ON series = id
-            WHERE status != 'done' ORDER BY field, weight, norm, number"""
+        query = "SELECT norm, number, status, reason FROM levels WHERE series = ? AND status != 'done' ORDER BY 1, 2"
         return [
             {
-                "field": field,
-                "weight": json.loads(k),
-                "level": json.loads(data)["label"],
+                "field": series["field"],
+                "weight": series["weight"],
+                "level": f"{norm}.{index}",
                 "status": status,
                 "reason": reason,
             }
-            for field, k, data, status, reason in self._rows(query)
+            for number, (series, _) in self.series().items()
+            for norm, index, status, reason in self.file.rows(query, number)
         ]

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-import csv
-import json
-import os
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, TextIO
+from contextlib import contextmanager, nullcontext
+from typing import TextIO, cast
 
 from sage.structure.sage_object import SageObject
 
+from ..arithmetic.threads import has_pari
+from ..newforms.questions import AbstractNewform
+from ..text.label_warnings import warn_of_labels
 from .database import Store
-from .records import COLUMNS, Record, exported_row
+from .digits import long_integers
+from .exports import WRITERS
+from .output import replacing
+from .records import Record, exported_row
 from .stored_form import StoredNewform
+from .table_file import FilePath
 
 
 class NewformTable(SageObject):
     """The forms in a file made by ``compute_table`` or ``sage-omf table``. Nothing is recomputed.
 
     Iteration gives the forms by field, weight, level and letter; ``table[label]`` gives one.
+    A damaged file raises ``DamagedTableError``.
 
     EXAMPLES::
 
@@ -29,7 +34,7 @@ class NewformTable(SageObject):
         (3, -2)
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: FilePath) -> None:
         with Store(path) as store:
             self._path = store.path.resolve()
 
@@ -45,61 +50,67 @@ class NewformTable(SageObject):
     def __hash__(self) -> int:
         return hash(self._path)
 
-    def __len__(self) -> int:
+    @contextmanager
+    def _verified(self) -> Iterator[Store]:
         with Store(self._path) as store:
+            store.verify()
+            yield store
+
+    def __len__(self) -> int:
+        with self._verified() as store:
             return store.count()
 
-    def _records(self, label: str | None = None) -> Iterator[Any]:
-        with Store(self._path) as store:
-            yield from store.forms(label)
-
     def __iter__(self) -> Iterator[StoredNewform]:
-        return (StoredNewform(*records) for records in self._records())
+        with self._verified() as store:
+            yield from (StoredNewform(*records) for records in store.forms())
 
-    def __contains__(self, label: Any) -> bool:
-        return bool(list(self._records(label.label() if hasattr(label, "label") else str(label))))
+    def _find(self, label: str) -> StoredNewform | None:
+        """A form that is found vouches for itself. Only a sound file proves that there is none."""
+        with Store(self._path) as store:
+            for records in store.forms(label):
+                return StoredNewform(*records)
+            store.verify()
+        return None
+
+    def __contains__(self, label: str | AbstractNewform) -> bool:
+        return self._find(label.label() if hasattr(label, "label") else str(label)) is not None
 
     def __getitem__(self, label: str) -> StoredNewform:
-        for records in self._records(str(label)):
-            return StoredNewform(*records)
-        raise KeyError(f"{self._path.name} has no form {label!r}")
+        if (form := self._find(str(label))) is None:
+            raise KeyError(f"{self._path.name} has no form {label!r}")
+        if has_pari() and len(form.system.records[0]["weight"]) > 1:
+            warn_of_labels([form.system.level])
+        return form
 
     def problems(self) -> list[Record]:
-        """The levels that failed or are outside the method, each with its reason.
+        """The levels that failed, each with its reason. The next sweep over them tries them again.
 
         EXAMPLES::
 
-            >>> table = compute_table(folder / "cubic.db", "x^3 - x^2 - 2x + 1", [1])
-            >>> [(row["level"], row["status"]) for row in table.problems()]
-            [('1.1', 'outside')]
+            >>> import warnings
+            >>> with warnings.catch_warnings():
+            ...     warnings.simplefilter("ignore")
+            ...     table = compute_table(folder / "huge.db", QQ, [11, 10**18 + 3])
+            >>> [(row["level"], row["status"], row["reason"][:10]) for row in table.problems()]
+            [('1000000000000000003.1', 'failed', 'LimitError')]
         """
-        with Store(self._path) as store:
+        with self._verified() as store:
             return store.problems()
 
-    def export(self, output: Any, format: str = "jsonl") -> None:
-        """Writes one row for each form, as ``"jsonl"`` or ``"csv"``, to a path or an open text file.
+    def export(self, output: FilePath | TextIO, format: str = "jsonl") -> None:
+        """Writes to a path or an open text file. A file of that name is replaced only by a whole one.
+
+        The formats ``"jsonl"`` and ``"csv"`` have one row for each form. ``"sheet"`` is a CSV with one row
+        for each eigenvalue, which spreadsheets leave as it is.
 
         EXAMPLES::
 
             >>> import sys
             >>> compute_table(folder / "export.db", QQ, [11], bound=4).export(sys.stdout)
-            {"label": "11.2.a.a", ... "eigenvalues": [-2, -1], "eigenvalue_divisor": "1"}
+            {"label": "11.2.a.a", ... "eigenvalues": [-2, -1], "eigenvalue_divisor": "1"...}
         """
-        if format not in ("jsonl", "csv"):
-            raise ValueError(f"the format must be 'jsonl' or 'csv', not {format!r}")
-        if hasattr(output, "write"):
-            self._write(output, format)
-            return
-        if Path(output).exists() and Path(output).samefile(self._path):
-            raise ValueError(f"the export would overwrite the table {output} itself")
-        with open(output, "w", encoding="utf-8", newline="") as file:
-            self._write(file, format)
-
-    def _write(self, file: TextIO, format: str) -> None:
-        rows = (exported_row(*records) for records in self._records())
-        if format == "jsonl":
-            file.writelines(json.dumps(row) + "\n" for row in rows)
-            return
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(COLUMNS)
-        writer.writerows([json.dumps(x) if isinstance(x, list) else x for x in row.values()] for row in rows)
+        if format not in WRITERS:
+            raise ValueError(f"the format must be 'jsonl', 'csv' or 'sheet', not {format!r}")
+        destination = nullcontext(cast(TextIO, output)) if hasattr(output, "write") else replacing(output)
+        with self._verified() as store, destination as file, long_integers():
+            WRITERS[format]((exported_row(*records) for records in store.forms()), file)

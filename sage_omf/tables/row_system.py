@@ -14,8 +14,8 @@ from ..arithmetic.inputs import checked_integer
 from ..arithmetic.primes import Prime
 from ..hecke.eigensystem import Eigensystem
 from ..hecke.weight import Weight, weight_of
-from ..text.parsing import field_of_polynomial, parse_ideal
-from .records import Record, polynomial_of, prime_record
+from ..text.parsing import parse_ideal
+from .records import Record, field_of, polynomial_of, prime_record
 
 
 class RowSystem(Eigensystem):
@@ -29,8 +29,7 @@ class RowSystem(Eigensystem):
 
     @cached_property
     def level(self) -> FactoredIdeal:  # type: ignore[override]
-        field = field_of_polynomial(polynomial_of(self._series["polynomial"]))
-        return parse_ideal(field, "({})".format(", ".join(self._level["generators"])))
+        return parse_ideal(field_of(self._series), "({})".format(", ".join(self._level["generators"])))
 
     @cached_property
     def weight(self) -> Weight:  # type: ignore[override]
