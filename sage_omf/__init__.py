@@ -19,11 +19,14 @@ from .newforms.lmfdb import lmfdb_label, lmfdb_level, newform_from_lmfdb
 from .newforms.space import NewformSpace
 from .orthogonal.modular_forms import OrthogonalModularForms
 from .tables.newform_table import NewformTable
+from .tables.repair import repair_table
 from .tables.stored_form import StoredNewform as _StoredNewform
 from .tables.sweep import compute_table
+from .tables.table_file import DamagedTableError
 from .text.label_warnings import LmfdbWarning
 
 __all__ = [
+    "DamagedTableError",
     "LimitError",
     "LmfdbWarning",
     "NewformSpace",
@@ -47,6 +50,7 @@ __all__ = [
     "newform_dimension",
     "newform_from_lmfdb",
     "order_of_level",
+    "repair_table",
     "type_set",
 ]
 
