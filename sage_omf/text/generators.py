@@ -28,7 +28,7 @@ def _coordinates_error(elements: list[Any]) -> ValueError:
     element = QQ["w"]([QQ(c) for c in elements])
     return ValueError(
         "a vector is ambiguous, as Magma, PARI and Sage take coordinates on different bases; write elements as "
-        f"polynomials in w (on the powers of w, this one is {element})"
+        f"polynomials in w (on the powers of w, {elements} is {element})"
     )
 
 

@@ -132,8 +132,8 @@ def _without_field_label(field: BaseField, text: str) -> str:
     prefix = re.match(f"({FIELD_LABEL})-", text)
     if prefix and prefix[1] != field_label(field):
         raise ValueError(
-            f"our labels over this field start with {field_label(field)}; for a label of the LMFDB use --lmfdb, "
-            "or lmfdb_level in Python"
+            f"the field that was given has our label {field_label(field)}; give the field of this label, or for a "
+            "label of the LMFDB use --lmfdb, or lmfdb_level in Python"
         )
     return text[prefix.end() :] if prefix else text
 

@@ -184,8 +184,3 @@ def read_levels_and_weights(
         raise ValueError(f"{path} lists no level")
     warn_of_labels(reader.labelled)
     return list(pairs)
-
-
-def read_levels(field: BaseField, path: str | os.PathLike[str]) -> list[FactoredIdeal]:
-    """Of a file without weights other than 2."""
-    return [level for level, _ in read_levels_and_weights(field, path, 2)]

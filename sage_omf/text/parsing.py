@@ -54,7 +54,7 @@ def parse_lmfdb_level(text: str, field: BaseField | None = None) -> FactoredIdea
         letters = r"(?:[-/][a-zA-Z]+/?[0-9]*)?/?"
         match = re.fullmatch(f"{address}({FIELD_LABEL})[-/]({IDEAL_LABEL}){letters}", plain)
         if not match:
-            raise ValueError("it must be a field and a level, such as 2.2.12.1-1587.1")
+            raise ValueError("it must be a field and a level, such as 2.2.12.1-1587.1; over Q, give the level itself")
         if match[1] not in LMFDB_FIELDS and match[1] != "1.1.1.1":
             raise ValueError(f"{quoted(match[1])} is none of the 400 fields of the LMFDB's Hilbert forms")
         if field is None:

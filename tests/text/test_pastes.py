@@ -108,7 +108,7 @@ def test_other_levels_that_are_read():
             (GOLDEN, value, "vector is ambiguous")
             for value in ("[31, 0], [12, 1]", "[[31,0],[12,1]]", "(-4, 10)", "ideal<ZF | [31, 0], [12, 1]>", [-2, 5])
         ),
-        (GOLDEN, "[-2, 5]", r"this one is 5\*w - 2"),
+        (GOLDEN, "[-2, 5]", r"\[-2, 5\] is 5\*w - 2"),
         (GOLDEN, [[31, 0], [12, 1]], "coordinates"),
         (CUBIC, "[1, 2, 3]", "vector is ambiguous"),
         (CUBIC, "[7, 0, 0], [2, 1, 0]", "vector is ambiguous"),
@@ -133,7 +133,7 @@ def test_other_levels_that_are_read():
         (GOLDEN, "1E+06", "rounded"),
         (GOLDEN, "31.1a", "letters"),
         (GOLDEN, "2.2.5.1-31.1-a", "letters"),
-        (GOLDEN, "2.2.8.1-31.1", "start with 2.2.5.1"),
+        (GOLDEN, "2.2.8.1-31.1", "our label 2.2.5.1"),
         *((GOLDEN, text, "not known") for text in ("eleven", "11 levels", "2*pp", "level-11", "5*ww - 2")),
         (GOLDEN, [], "generators"),
         (GOLDEN, [0], "zero"),
