@@ -8,19 +8,24 @@ other bases no map is canonical, since every unit of the Hecke algebra gives ano
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from sage.matrix.constructor import matrix
+from sage.modules.free_module import FreeModule_generic
 from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.structure.element import Matrix as SageMatrix
+from sage.structure.element import ModuleElement, RingElement
 from sage.structure.parent import Parent
 
 from ..arithmetic.aliases import Matrix, Rational, Vector
 from ..linalg.sparse import SparseMatrix
 from .component import Component
+from .stable_subspaces import coordinates_of, zero
 
 
 class SumOfComponents(Parent):
@@ -39,6 +44,19 @@ class SumOfComponents(Parent):
 
 class DifferentBases(TypeError):
     pass
+
+
+def _different_bases(what: str, target: SumOfComponents) -> DifferentBases:
+    own = "parent" if what == "vector" else "ambient_module"
+    return DifferentBases(
+        f"the {what} is on another basis than that of {target}, from another source or version, and no "
+        f"map between the two is canonical; use the {what}'s own {own}(), or ask for the same source"
+    )
+
+
+def _require_one_ambient(target: SumOfComponents, source: SumOfComponents) -> None:
+    if source.ambient_key != target.ambient_key:
+        raise TypeError(f"{source} and {target} lie in different spaces")
 
 
 def _signs(component: Component) -> frozenset[object]:
@@ -82,17 +100,13 @@ def coordinates_in(target: SumOfComponents, source: SumOfComponents, coordinates
     """Raises ValueError if the vector lies outside the target, and TypeError if it cannot be moved."""
     if have_one_basis(source, target):
         return coordinates
-    if source.ambient_key != target.ambient_key:
-        raise TypeError(f"{source} and {target} lie in different spaces")
+    _require_one_ambient(target, source)
     parts = {_signs(x): (x, row) for x, row in zip(source.components, ambient_rows(source, coordinates)) if any(row)}
     moved = []
     for component in target.components:
         origin, row = parts.pop(_signs(component), (component, [0] * component.forms.size))
         if not _share_coordinates(origin, component):
-            raise DifferentBases(
-                f"the vector is on another basis than that of {target}, from another source or version, and no "
-                "map between the two is canonical; use the vector's own parent(), or ask for the same source"
-            )
+            raise _different_bases("vector", target)
         blocks = _combination(row, component.subspace.duals.transpose())
         if _combination(blocks, component.subspace.basis) != row:
             raise ValueError(f"the element does not lie in {target}")
@@ -102,25 +116,70 @@ def coordinates_in(target: SumOfComponents, source: SumOfComponents, coordinates
     return vector(target.base_ring(), len(moved), moved)
 
 
+def parts_along(target: SumOfComponents, source: SumOfComponents, may_exceed: bool = False) -> list[Component]:
+    """The source's part with the signs of each component of the target, as a subspace in the same coordinates."""
+    _require_one_ambient(target, source)
+    parts, found = {_signs(x): x for x in source.components if x.dimension}, []
+    for component in target.components:
+        part = parts.pop(_signs(component), None)
+        if part is not None and part.is_whole and (component.is_whole or (may_exceed and component.is_new)):
+            # All newforms of some signs are one subspace on every basis.
+            part = component
+        elif part is not None and not _share_coordinates(part, component):
+            raise _different_bases("module", target)
+        found.append(zero(component) if part is None else part)
+    if parts and not may_exceed:
+        raise ValueError(f"{source} does not lie in {target}")
+    return found
+
+
 def change_of_basis(target: SumOfComponents, source: SumOfComponents) -> Matrix:
     """The basis of the source as rows, in the coordinates of the target."""
-    rows = [coordinates_in(target, source, x) for x in source.free_module().basis()]
-    return matrix(source.base_ring(), len(rows), target.dimension(), rows)
+    _require_one_ambient(target, source)
+    starts = accumulate((x.dimension for x in target.components), initial=0)
+    places = {_signs(x): (x, start) for x, start in zip(target.components, starts)}
+    result, row = matrix(source.base_ring(), source.dimension(), target.dimension()), 0
+    for part in (x for x in source.components if x.dimension):
+        component, column = places.get(_signs(part), (zero(part), 0))
+        if not _share_coordinates(part, component):
+            raise _different_bases("module", target)
+        if (block := coordinates_of(part, component)) is None:
+            raise ValueError(f"{source} does not lie in {target}")
+        coefficients = part.weight.coefficients
+        result.set_block(row, column, coefficients.from_blocks(block.to_sage()[:: coefficients.degree]))
+        row += part.dimension
+    return result
 
 
 def lies_in(module: SumOfComponents, other: SumOfComponents) -> bool:
-    if module.ambient_key != other.ambient_key:
+    if module.ambient_key != other.ambient_key or module.dimension() > other.dimension():
         return False
-    if module == other:
-        return True
-    whole = {_signs(x) for x in other.components if x.is_whole}
-    if all(x.dimension == 0 or (x.is_new and _signs(x) in whole) for x in module.components):
-        return True
-    if module.dimension() > other.dimension():
-        return False
-    try:
-        for x in module.free_module().basis():
-            coordinates_in(other, module, x)
-    except ValueError:
-        return False
+    larger = {_signs(x): x for x in other.components}
+    for part in (x for x in module.components if x.dimension):
+        component = larger.get(_signs(part), zero(part))
+        if part.is_new and component.is_whole:
+            continue
+        if part.dimension <= component.dimension and not _share_coordinates(part, component):
+            raise _different_bases("module", other)
+        if coordinates_of(part, component) is None:
+            return False
     return True
+
+
+def coordinate_rows(module: SumOfComponents, generators: Any) -> Matrix:
+    """Of a list of elements or vectors, one element, a matrix, or a subspace of the coordinates."""
+    ring, size = module.base_ring(), module.dimension()
+    if isinstance(generators, FreeModule_generic):
+        generators = generators.basis_matrix()
+    if isinstance(generators, SageMatrix):
+        if generators.ncols() != size or not ring.has_coerce_map_from(generators.base_ring()):
+            raise TypeError(
+                f"the coordinates must be {size} exact numbers in {ring}, not rows of {generators.parent()}"
+            )
+        return generators.change_ring(ring).dense_matrix()
+    if isinstance(generators, ModuleElement) and not isinstance(generators, RingElement):
+        generators = [generators]
+    if isinstance(generators, (str, RingElement)) or not isinstance(generators, Iterable):
+        raise TypeError(f"the generators must be a list of elements, not {generators!r}")
+    rows = [module(x).element() for x in generators]
+    return matrix(ring, len(rows), size, rows)

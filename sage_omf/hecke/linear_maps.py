@@ -5,14 +5,18 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
+from sage.matrix.special import block_diagonal_matrix
 from sage.misc.latex import latex
+from sage.rings.integer_ring import ZZ
 from sage.structure.element import RingElement
 from sage.structure.sage_object import SageObject
 
-from ..arithmetic.aliases import Factorization, FieldElement, Matrix, Polynomial, VectorLike
+from ..arithmetic.aliases import Factorization, FieldElement, Integer, Matrix, Polynomial, VectorLike
 from ..arithmetic.ideals import FactoredIdeal
+from ..arithmetic.limits import require_dense
 from .coordinates import DifferentBases, SumOfComponents, change_of_basis, have_one_basis
 from .elements import HeckeModuleElement
+from .stable_subspaces import kernel_rows
 
 
 class LinearMap(SageObject):
@@ -127,6 +131,49 @@ class LinearMap(SageObject):
             -2
         """
         return self.matrix().trace()
+
+    def _dense_matrix(self) -> Matrix:
+        require_dense(self._domain.dimension(), self._codomain.dimension())
+        return self.matrix().dense_matrix()
+
+    def kernel(self) -> SumOfComponents:
+        """The Hecke submodule of the domain that the map kills.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 389)
+            >>> (S.T(2)**2 - 2).kernel().hecke_polynomial(3)
+            x^2 + 4*x + 2
+        """
+        whole, start, blocks = self._dense_matrix(), 0, []
+        # The map keeps the signs, so the components have no columns in common.
+        for component in self._domain.components:
+            rows = whole.submatrix(start, 0, component.dimension, whole.ncols())
+            used = [j for j, column in enumerate(rows.columns(copy=False)) if column]
+            blocks.append(kernel_rows(rows.matrix_from_columns(used)))
+            start += component.dimension
+        return self._domain.submodule(block_diagonal_matrix(blocks, subdivide=False, sparse=False), check=False)
+
+    def image(self) -> SumOfComponents:
+        """The Hecke submodule of the codomain that the map reaches.
+
+        EXAMPLES::
+
+            >>> M = OrthogonalModularForms(lattice_of_level(QQ, 22, ramified=11))
+            >>> M.degeneracy_map(2).image() == M.old_subspace()
+            True
+        """
+        return self._codomain.submodule(self._dense_matrix(), check=False)
+
+    def rank(self) -> Integer:
+        """The dimension of the image.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).T(2).rank()
+            1
+        """
+        return ZZ(self._dense_matrix().rank())
 
     def __call__(self, x: VectorLike) -> HeckeModuleElement:
         return self._codomain(self._domain(x).element() * self.matrix())

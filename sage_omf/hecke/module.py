@@ -1,39 +1,31 @@
-"""Hecke modules in Sage's sense, with ideals as levels and as indices of operators."""
+"""Hecke modules in Sage's sense, and the submodules and quotients that they give rise to."""
 
 from __future__ import annotations
 
-import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, NoReturn
 
-from sage.categories.hecke_modules import HeckeModules
-from sage.matrix.special import diagonal_matrix
-from sage.modules.free_module import VectorSpace
-from sage.rings.infinity import infinity
-from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.structure.parent import Parent
+from sage.misc.latex import latex
+from sage.modules.free_module import FreeModule_generic
 
-from ..arithmetic.aliases import Field, Ideal, IdealLike, Integer, Matrix, Polynomial, SparseArray, Weights
-from ..arithmetic.caches import remembered
-from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes
-from ..arithmetic.limits import LARGEST_DENSE, SPARSE_BYTES, require_dense, require_memory, require_small_norm
-from ..linalg.blocks import block_array, block_matrix
-from ..linalg.sparse import SparseMatrix
-from ..text.arguments import read_ideal
-from .coordinates import DifferentBases, SumOfComponents, change_of_basis, coordinates_in, lies_in
+from ..arithmetic.aliases import IntegerLike, Matrix, VectorLike
+from ..arithmetic.ideals import FactoredIdeal
+from ..arithmetic.inputs import checked_integer
+from ..arithmetic.limits import require_dense
+from ..arithmetic.primes import Prime
+from . import stable_subspaces
+from .component import Component
+from .coordinates import DifferentBases, change_of_basis, coordinate_rows, lies_in, parts_along
 from .eigenform import Eigenform
 from .elements import HeckeModuleElement
 from .linear_maps import LinearMap
-from .weight import Weight
-
-CACHED_MATRICES = 16
-ARRAY_BYTES = 8  # for each non-zero entry
+from .operator_matrices import SpaceWithOperators
 
 
-class HeckeModule(SumOfComponents):
+class HeckeModule(SpaceWithOperators):
     """What all spaces of this package share. Matrices act on row vectors, on one fixed basis.
 
     EXAMPLES::
@@ -43,14 +35,6 @@ class HeckeModule(SumOfComponents):
         Category of Hecke modules over Rational Field
     """
 
-    Element = HeckeModuleElement
-
-    def __init__(self, level: FactoredIdeal, weight: Weight) -> None:
-        self._level, self._weight, self._field = level, weight, level.field
-        self._matrices: dict[tuple[FactoredIdeal, bool], Any] = {}
-        ring = weight.coefficients.sage
-        Parent.__init__(self, base=ring, category=HeckeModules(ring))
-
     @property
     def ambient_key(self) -> object:
         return self._key()[0]
@@ -59,7 +43,13 @@ class HeckeModule(SumOfComponents):
     def _key(self) -> tuple[Any, ...]:
         """Modules are equal when these are. The first member stands for the ambient module."""
 
+    @abstractmethod
+    def ambient_module(self) -> HeckeModule:
+        """The largest module of this kind that holds this one."""
+
     def __eq__(self, other: Any) -> bool:
+        if isinstance(self, Submodule) or isinstance(other, Submodule):
+            return isinstance(other, HeckeModule) and _are_one_subspace(self, other)
         return isinstance(other, HeckeModule) and self._key() == other._key()
 
     def __ne__(self, other: Any) -> bool:
@@ -67,271 +57,6 @@ class HeckeModule(SumOfComponents):
 
     def __hash__(self) -> int:
         return hash((self._level, self._weight.weights))
-
-    def base_field(self) -> Field:
-        """The totally real field.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QuadraticField(5), 6).base_field().discriminant()
-            5
-        """
-        return self._field.sage
-
-    def level(self) -> Ideal:
-        """An integer over QQ, and an ideal otherwise.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QuadraticField(5), 6).level()
-            Fractional ideal (6)
-        """
-        return self._level.sage
-
-    def weight(self) -> Weights:
-        """An integer over QQ, and otherwise a tuple in the order of the real embeddings.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 11).weight(), NewformSpace(QuadraticField(5), 6).weight()
-            (2, (2, 2))
-        """
-        return self._weight.for_users()
-
-    def dimension(self) -> Integer:
-        """The dimension over the base ring.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 389).dimension()
-            32
-        """
-        return ZZ(sum(component.dimension for component in self.components))
-
-    rank = ngens = dimension
-
-    def cardinality(self) -> Integer:
-        """Infinite, but for the zero space.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 10).cardinality()
-            1
-        """
-        return infinity if self.dimension() else ZZ(1)
-
-    def is_zero(self) -> bool:
-        """Whether the dimension is 0.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 10).is_zero(), NewformSpace(QQ, 11).is_zero()
-            (True, False)
-        """
-        return self.dimension() == 0
-
-    def _is_large(self) -> bool:
-        return self.dimension() > LARGEST_DENSE
-
-    @property
-    def _least_dimensions(self) -> Sequence[int]:
-        """Of the components, for refusing work. A subclass may know them roughly without computing them."""
-        return [component.dimension for component in self.components]
-
-    def _require_room(self, index: FactoredIdeal, bytes_each: int, advice: str = "") -> None:
-        """For the non-zero entries of T_n. Small spaces are left to the exact checks, which then come soon."""
-        sizes, level = self._least_dimensions, self._level.exponents
-        if sum(sizes) <= LARGEST_DENSE or any(level.get(prime, 0) > 1 for prime in index.primes):
-            return
-        good = {prime: e for prime, e in index if prime not in level}
-        require_small_norm(max((prime.norm for prime in good), default=0))
-        row = math.prod((prime.norm**e for prime, e in good.items()), start=self._weight.dimension if good else 1)
-        # Signs make some of the entries cancel.
-        entries = sum(size * min(size, row) for size in sizes) // 2
-        require_memory(bytes_each * entries, f"an operator with more than {entries:.2g} non-zero entries", advice)
-
-    def _index(self, n: Any) -> FactoredIdeal:
-        return read_ideal(self._field, n, "the index of a Hecke operator")
-
-    def hecke_matrix(self, n: IdealLike, sparse: bool | None = None) -> Matrix:
-        """The immutable matrix of T_n, for an integer, element or ideal n.
-
-        By default it is a sparse matrix when the dimension is above 1000.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 37).hecke_matrix(2)
-            [-2  0]
-            [ 0  0]
-        """
-        index = self._index(n)
-        if not any(index == known for known, _ in self._matrices):
-            if sparse or sparse is None:
-                self._require_room(index, SPARSE_BYTES, "use hecke_array, or ")
-            else:
-                require_dense(sum(self._least_dimensions), sum(self._least_dimensions))
-        is_sparse = self._is_large() if sparse is None else bool(sparse)
-
-        def compute() -> Any:
-            if not is_sparse:
-                require_dense(self.dimension(), self.dimension())
-            return block_matrix(self.base_ring(), self._blocks(index, is_sparse), is_sparse)
-
-        return remembered(self._matrices, (index, is_sparse), compute, 2 if self._is_large() else CACHED_MATRICES)
-
-    def _blocks(self, index: FactoredIdeal, sparse: bool) -> list[Any]:
-        if sparse and self._weight.is_trivial and self.dimension():
-            # Sage is slow to multiply and to assemble sparse matrices, so convert once, at the end.
-            with suppress(OverflowError):
-                return [SparseMatrix.from_scipy(self._array(index)).to_sage(sparse=True)]
-        return [component.matrix(index, sparse) for component in self.components]
-
-    def _array(self, index: FactoredIdeal) -> Any:
-        return block_array([component.array(index) for component in self.components])
-
-    def hecke_array(self, n: IdealLike) -> SparseArray:
-        """In weight 2, the matrix of T_n as a new ``scipy.sparse.csr_array``.
-
-        Its integers have 32 bits if they fit, and 64 otherwise. scipy does not check its own products
-        for overflow, so convert with ``astype("int64")`` before taking high powers.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 37).hecke_array(3).toarray().tolist()
-            [[-3, 0], [0, 1]]
-        """
-        if not self._weight.is_trivial:
-            raise ValueError("hecke_array needs weight 2; use hecke_matrix in higher weight")
-        index = self._index(n)
-        self._require_room(index, ARRAY_BYTES)
-        return self._array(index)
-
-    def hecke_polynomial(self, n: IdealLike, var: str = "x") -> Polynomial:
-        """The characteristic polynomial of T_n.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 23).hecke_polynomial(2)
-            x^2 + x - 1
-        """
-        index, ring = self._index(n), PolynomialRing(self.base_ring(), var)
-        for size in self._least_dimensions:
-            require_dense(size, size, 64)
-        self._require_room(index, ARRAY_BYTES)
-        return math.prod((component.charpoly(index, ring) for component in self.components), start=ring.one())
-
-    def T(self, n: IdealLike) -> LinearMap:
-        """The Hecke operator T_n.
-
-        EXAMPLES::
-
-            >>> S = NewformSpace(QQ, 11)
-            >>> S.T(2)(S.gen(0)), S.T(2).charpoly()
-            ((-2), x + 2)
-        """
-        index = self._index(n)
-        return LinearMap(self, self, f"Hecke operator T_{index}", index=index)
-
-    hecke_operator = T
-
-    def atkin_lehner_operator(self, p: IdealLike = None) -> LinearMap:
-        """The classical Atkin-Lehner involution at a prime of the level, or the product of all.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 37).atkin_lehner_operator(37).matrix()
-            [ 1  0]
-            [ 0 -1]
-        """
-        primes = atkin_lehner_primes(
-            self._level, None if p is None else read_ideal(self._field, p, "the index of an Atkin-Lehner operator")
-        )
-        if any(q not in component.signs for q in primes for component in self.components):
-            raise ValueError("Atkin-Lehner operators need a lattice with cyclic discriminant")
-        entries = [
-            sign
-            for component in self.components
-            for sign in [math.prod(component.signs[q] for q in primes)] * component.dimension
-        ]
-        sparse = self._is_large()
-        name = "Atkin-Lehner operator W_" + "*".join(map(str, primes) if primes else "1")
-        return LinearMap(self, self, name, diagonal_matrix(self.base_ring(), len(entries), entries, sparse=sparse))
-
-    def free_module(self) -> VectorSpace:
-        """The vector space of coordinates.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 37).free_module()
-            Vector space of dimension 2 over Rational Field
-        """
-        return VectorSpace(self.base_ring(), self.dimension())
-
-    def submodule(self, *arguments: Any, **options: Any) -> NoReturn:
-        """Arbitrary submodules, quotients and tensor products are left to ``free_module()``.
-
-        EXAMPLES::
-
-            >>> S = NewformSpace(QQ, 37)
-            >>> S.free_module().submodule([S.gen(0).element()]).dimension()
-            1
-            >>> S.submodule([S.gen(0)])
-            Traceback (most recent call last):
-            ...
-            NotImplementedError: do this in free_module(), with element() or basis_matrix() for coordinates
-        """
-        raise NotImplementedError("do this in free_module(), with element() or basis_matrix() for coordinates")
-
-    # The category's own versions fail deep inside Sage, as they need a basis indexed by a family.
-    intersection = quotient = quotient_module = tensor = submodule
-
-    def gen(self, i: int = 0) -> HeckeModuleElement:
-        """The i-th member of the basis.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 37).gen(1)
-            (0, 1)
-        """
-        if not 0 <= i < self.dimension():
-            raise IndexError(f"a space of dimension {self.dimension()} has no generator {i}")
-        return self.element_class(self, self.free_module().gen(i))
-
-    def basis(self) -> tuple[HeckeModuleElement, ...]:
-        """The basis that all matrices refer to.
-
-        EXAMPLES::
-
-            >>> NewformSpace(QQ, 37).basis()
-            ((1, 0), (0, 1))
-        """
-        require_dense(sum(self._least_dimensions), sum(self._least_dimensions))
-        return tuple(self.gen(i) for i in range(self.dimension()))
-
-    gens = basis
-
-    def random_element(self, *arguments: Any, **options: Any) -> HeckeModuleElement:
-        """With coordinates from ``free_module().random_element``, which takes the arguments.
-
-        EXAMPLES::
-
-            >>> S = NewformSpace(QQ, 37)
-            >>> S.random_element() in S
-            True
-        """
-        return self.element_class(self, self.free_module().random_element(*arguments, **options))
-
-    def _an_element_(self) -> HeckeModuleElement:
-        return self.gen(0) if self.dimension() else self(0)
-
-    def _element_constructor_(self, x: Any) -> HeckeModuleElement:
-        if isinstance(x, HeckeModuleElement):
-            return self.element_class(self, coordinates_in(self, x.parent(), x.element()))
-        if isinstance(x, Eigenform):
-            raise TypeError("an eigenform has its own field of coefficients; decomposition() gives its span")
-        if isinstance(x, str) or (isinstance(x, (list, tuple)) and any(isinstance(c, str) for c in x)):
-            raise TypeError("coordinates must be numbers, not text")
-        return self.element_class(self, self.free_module()(x))
 
     def _coerce_map_from_(self, other: Any) -> bool:
         with suppress(DifferentBases):
@@ -347,7 +72,7 @@ class HeckeModule(SumOfComponents):
             >>> NewformSpace(QQ, 37, signs={37: 1}).is_submodule(S), S.is_submodule(S.decomposition()[0])
             (True, False)
         """
-        return isinstance(other, HeckeModule) and lies_in(self, other)
+        return isinstance(other, HeckeModule) and (self == other or lies_in(self, other))
 
     def __le__(self, other: Any) -> Any:
         return self.is_submodule(other) if isinstance(other, HeckeModule) else NotImplemented
@@ -369,6 +94,345 @@ class HeckeModule(SumOfComponents):
         require_dense(self.dimension(), larger.dimension())
         return change_of_basis(larger, self)
 
-    @abstractmethod
+    def submodule(self, generators: HeckeModule | Sequence[VectorLike] | Matrix, check: bool = True) -> Submodule:
+        """The least submodule that holds some elements, or the rows of a matrix of coordinates.
+
+        It also takes a submodule, or a subspace of ``free_module()``, which must then be stable. With
+        ``check=False``, the generators are trusted to span a stable subspace.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 67)
+            >>> S.submodule([S.gen(0)])
+            Submodule of dimension 2 of Newform space of level 67 and weight 2 over Rational Field
+        """
+        if isinstance(generators, HeckeModule):
+            return _within(self, _parts_in(self, generators))
+        rows, start, parts = coordinate_rows(self, generators), 0, []
+        span = stable_subspaces.generated if check else stable_subspaces.spanned
+        for component in self.components:
+            own = rows.submatrix(0, start, rows.nrows(), component.dimension)
+            parts.append(span(component, stable_subspaces.expanded(component, own)))
+            start += component.dimension
+        found = _within(self, parts)
+        if isinstance(generators, FreeModule_generic) and found.dimension() > generators.rank():
+            raise ValueError("the subspace is not stable under the Hecke operators; its basis() generates a submodule")
+        return found
+
+    def intersection(self, other: HeckeModule) -> Submodule:
+        """With another module of the same ambient module.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 67)
+            >>> (S.T(2) - 2).image().intersection(NewformSpace(QQ, 67, signs={67: -1})).hecke_polynomial(2)
+            x^2 + x - 1
+        """
+        others = parts_along(self, _checked_module(other), may_exceed=True)
+        return _within(self, list(map(stable_subspaces.intersection, self.components, others)))
+
+    def __add__(self, other: Any) -> Any:
+        if not isinstance(other, HeckeModule):
+            return NotImplemented
+        whole = _container(self) if _container(self) == _container(other) else self.ambient_module()
+        summands = (parts_along(whole, module) for module in (self, other))
+        return _within(whole, list(map(stable_subspaces.total, whole.components, *summands)))
+
+    def __radd__(self, other: Any) -> Any:
+        # Python's sum starts from 0.
+        return self if isinstance(other, int) and other == 0 else NotImplemented
+
+    def complement(self, ambient: HeckeModule | None = None) -> Submodule:
+        """The orthogonal complement in ``ambient_module()``, or in another larger module.
+
+        Among newforms it is the only stable complement.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 67); M = S.decomposition()[0]
+            >>> M.complement().dimension(), M + M.complement() == S
+            (4, True)
+        """
+        whole = self.ambient_module() if ambient is None else _checked_module(ambient)
+        return _within(whole, list(map(stable_subspaces.complement, whole.components, _parts_in(whole, self))))
+
+    def quotient(self, submodule: HeckeModule | Sequence[VectorLike] | Matrix) -> QuotientModule:
+        """By anything that ``submodule`` takes. It is also written ``S / M``.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 67)
+            >>> S.quotient((S.T(2) - 2).kernel()).T(2).fcp()
+            (x^2 + x - 1) * (x^2 + 3*x + 1)
+        """
+        relations = self.submodule(submodule)
+        return QuotientModule(self, relations, relations.complement(self))
+
+    quotient_module = __truediv__ = quotient
+
+    def decomposition(self) -> Sequence[HeckeModule]:
+        """Simple submodules whose direct sum is the module, by dimension.
+
+        Where oldforms repeat their eigenvalues, this is one choice among many.
+
+        EXAMPLES::
+
+            >>> M = OrthogonalModularForms(lattice_of_level(QQ, 44, ramified=11, inert=[]))
+            >>> [V.hecke_polynomial(3) for V in M.cuspidal_subspace().decomposition()]
+            [x + 1, x + 1]
+        """
+        if hasattr(self, "newform"):
+            return [self]
+        zeros = list(map(stable_subspaces.zero, self.components))
+        found = [
+            _within(self, [*zeros[:i], part, *zeros[i + 1 :]])
+            for i, component in enumerate(self.components)
+            for part in stable_subspaces.simple_parts(component)
+        ]
+        return sorted(found, key=Submodule.dimension)
+
+    def tensor(self, *arguments: Any, **options: Any) -> NoReturn:
+        """A tensor product is no Hecke module of this package.
+
+        EXAMPLES::
+
+            >>> S = NewformSpace(QQ, 37)
+            >>> S.tensor(S)
+            Traceback (most recent call last):
+            ...
+            NotImplementedError: do this in free_module(), with element() or basis_matrix() for coordinates
+        """
+        # The category's own version fails deep inside Sage.
+        raise NotImplementedError("do this in free_module(), with element() or basis_matrix() for coordinates")
+
+
+class Submodule(HeckeModule):
+    """A kernel, image, sum, intersection, complement or span. It equals every module with the same elements.
+
+    EXAMPLES::
+
+        >>> S = NewformSpace(QQ, 37)
+        >>> S.T(2).kernel() == S.decomposition()[1] == S.T(3).kernel().complement().intersection(S.T(2).kernel())
+        True
+    """
+
+    container: HeckeModule
+
+    def __init__(self, container: HeckeModule, parts: Sequence[Component]) -> None:
+        # There is one part in each component of the container, which is no Submodule.
+        self.container, self._parts = container, parts
+        self._checked_primes: set[Prime] = set()
+        HeckeModule.__init__(self, parts[0].level, parts[0].weight)
+
+    @property
+    def components(self) -> Sequence[Component]:
+        return self._parts
+
+    def _key(self) -> tuple[Any, ...]:
+        return (self.container.ambient_key,)
+
+    def _repr_(self) -> str:
+        return f"Submodule of dimension {self.dimension()} of {self.container}"
+
+    def _latex_(self) -> str:
+        return rf"V_{{{self.dimension()}}} \subseteq {latex(self.container)}"
+
+    def _index(self, n: Any) -> FactoredIdeal:
+        index = super()._index(n)
+        for prime in set(index.primes) - set(self._level.primes) - self._checked_primes:
+            for part in self._parts:
+                stable_subspaces.require_stable(part, prime)
+            self._checked_primes.add(prime)
+        return index
+
     def ambient_module(self) -> HeckeModule:
-        """The largest module of this kind that holds this one."""
+        """That of the module that it came from.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37, signs={37: -1}).T(2).kernel().ambient_module()
+            Newform space of level 37 and weight 2 over Rational Field
+        """
+        return self.container.ambient_module()
+
+    def _holds(self, form: Any) -> bool:
+        (part,) = (part for part in self._parts if part.signs == form.system.signs)
+        return bool(part.subspace.basis.times(form.system.orbit.seed).any())
+
+    def newforms(self, max_degree: IntegerLike = None) -> list[Eigenform]:
+        """In a space of newforms, those that lie in the submodule, as in ``NewformSpace.newforms``.
+
+        EXAMPLES::
+
+            >>> [f.label() for f in NewformSpace(QQ, 37).T(2).kernel().newforms()]
+            ['37.2.a.b']
+        """
+        if not hasattr(self.container, "newforms"):
+            raise TypeError("newforms() is for submodules and quotients of a NewformSpace; use decomposition()")
+        degree = max(part.subspace.dimension for part in self._parts)
+        if max_degree is not None:
+            degree = min(degree, checked_integer(max_degree, "max_degree", 0))
+        return list(filter(self._holds, self.container.newforms(degree)))
+
+    def decomposition(self) -> Sequence[HeckeModule]:
+        """Simple submodules whose direct sum is this one. In a space of newforms they follow ``newforms()``.
+
+        EXAMPLES::
+
+            >>> [M.newform().label() for M in (NewformSpace(QQ, 67).T(2) - 2).image().decomposition()]
+            ['67.2.a.b', '67.2.a.c']
+        """
+        if isinstance(self.container, QuotientModule) or not hasattr(self.container, "newforms"):
+            return super().decomposition()
+        return [simple for simple in self.container.decomposition() if self._holds(simple.newform())]
+
+
+class QuotientModule(HeckeModule):
+    """M / N, on the images of the basis of ``N.complement(M)``. Calling it on an element of M gives its class.
+
+    EXAMPLES::
+
+        >>> S = NewformSpace(QQ, 37); Q = S / S.T(2).kernel(); Q
+        Quotient of dimension 1 of Newform space of level 37 and weight 2 over Rational Field
+        >>> Q(S([5, 7])), Q.hecke_matrix(2)
+        ((5), [-2])
+    """
+
+    section: Submodule
+
+    def __init__(self, cover: HeckeModule, relations: Submodule, section: Submodule) -> None:
+        self._cover, self._relations, self.section = cover, relations, section
+        HeckeModule.__init__(self, section.components[0].level, section.components[0].weight)
+
+    @property
+    def components(self) -> Sequence[Component]:
+        return self.section.components
+
+    def _key(self) -> tuple[Any, ...]:
+        return (("quotient", self._cover, self._relations),)
+
+    def _repr_(self) -> str:
+        return f"Quotient of dimension {self.dimension()} of {self._cover}"
+
+    def _latex_(self) -> str:
+        return rf"\left({latex(self._cover)}\right) / V_{{{self._relations.dimension()}}}"
+
+    def _index(self, n: Any) -> FactoredIdeal:
+        # This also checks that the operator keeps the relations, as it is self-adjoint.
+        index = self.section.T(n).index
+        assert index is not None
+        return index
+
+    @cached_property
+    def _projection(self) -> Matrix:
+        bases = self.section.basis_matrix(self._cover).stack(self._relations.basis_matrix(self._cover))
+        return (~bases).matrix_from_columns(range(self.dimension()))
+
+    def _element_constructor_(self, x: Any) -> HeckeModuleElement:
+        if isinstance(x, HeckeModuleElement) and x.parent().ambient_key == self._cover.ambient_key:
+            x = self._cover(x).element() * self._projection
+        return super()._element_constructor_(x)
+
+    def ambient_module(self) -> QuotientModule:
+        """The quotient itself.
+
+        EXAMPLES::
+
+            >>> Q = NewformSpace(QQ, 37).quotient([])
+            >>> Q.ambient_module() is Q
+            True
+        """
+        return self
+
+    def cover(self) -> HeckeModule:
+        """The module M.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).quotient([[1, 0]]).cover().dimension()
+            2
+        """
+        return self._cover
+
+    def relations(self) -> Submodule:
+        """The submodule N.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).quotient([[1, 0]]).relations().basis_matrix()
+            [1 0]
+        """
+        return self._relations
+
+    def quotient_map(self) -> LinearMap:
+        """The map from M.
+
+        EXAMPLES::
+
+            >>> Q = NewformSpace(QQ, 37).quotient([[1, 0]])
+            >>> Q.quotient_map().kernel() == Q.relations()
+            True
+        """
+        return LinearMap(self._cover, self, "Quotient map", self._projection)
+
+    def lift_map(self) -> LinearMap:
+        """The map into M whose image is the complement of N. It commutes with the operators.
+
+        EXAMPLES::
+
+            >>> Q = NewformSpace(QQ, 37).quotient([[1, 0]])
+            >>> Q.quotient_map() * Q.lift_map() == 1
+            True
+        """
+        return LinearMap(self, self._cover, "Lifting map", self.section.basis_matrix(self._cover))
+
+    def lift(self, x: VectorLike) -> HeckeModuleElement:
+        """The image of an element under ``lift_map()``.
+
+        EXAMPLES::
+
+            >>> NewformSpace(QQ, 37).quotient([[1, 0]]).lift([3])
+            (0, 3)
+        """
+        return self._cover(self.section(self(x).element()))
+
+    def newforms(self, max_degree: IntegerLike = None) -> list[Eigenform]:
+        """In a space of newforms, those of M that are not in N.
+
+        EXAMPLES::
+
+            >>> [f.label() for f in NewformSpace(QQ, 37).quotient([[1, 0]]).newforms()]
+            ['37.2.a.b']
+        """
+        return self.section.newforms(max_degree)
+
+
+def _checked_module(value: Any) -> HeckeModule:
+    if not isinstance(value, HeckeModule):
+        raise TypeError(f"a Hecke module is needed, not {value!r}; submodule() makes one from elements")
+    return value
+
+
+def _container(module: HeckeModule) -> HeckeModule:
+    return module.container if isinstance(module, Submodule) else module
+
+
+def _within(module: HeckeModule, parts: Sequence[Component]) -> Submodule:
+    return Submodule(_container(module), parts)
+
+
+def _parts_in(whole: HeckeModule, module: HeckeModule) -> list[Component]:
+    parts = parts_along(whole, module)
+    if not lies_in(module, whole):
+        raise ValueError(f"{module} does not lie in {whole}")
+    return parts
+
+
+def _are_one_subspace(first: HeckeModule, second: HeckeModule) -> bool:
+    if first.ambient_key != second.ambient_key or first.dimension() != second.dimension():
+        return False
+    try:
+        return first is second or lies_in(first, second)
+    except DifferentBases:
+        is_new = all(hasattr(_container(module), "newforms") for module in (first, second))
+        return is_new and first.newforms() == second.newforms()
