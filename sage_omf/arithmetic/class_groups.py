@@ -54,7 +54,7 @@ def narrow_classes(field: BaseField) -> SquareClasses:
 
 
 def _log_euler_product(field: BaseField, bound: int) -> float:
-    """About log |ζ_F(-1)|, from the primes over those up to the bound. It falls short by less than n/bound."""
+    """About log |ζ_F(-1)|, from the primes over those up to the bound."""
     with fixed_seed():
         norms = [p ** int(q[3]) for p in integers(pari.primes([2, bound])) for q in field.nf.idealprimedec(p)]
     at_two = -math.fsum(math.log1p(-1 / norm**2) for norm in norms)
@@ -78,16 +78,29 @@ def _zeta_unit(field: BaseField) -> Fraction:
     return Fraction(2**n, math.gcd(*(q.norm**2 - 1 for q in primes)))
 
 
+def _euler_tail(field: BaseField, bound: float) -> float:
+    """The most that _log_euler_product falls short, by Rosser and Schoenfeld's bounds on π(x)."""
+    return 1.6 * field.degree / (bound * math.log(bound))
+
+
+def _is_abelian(field: BaseField) -> bool:
+    with fixed_seed():
+        group = field.nf.galoisinit()
+    return bool(group != 0 and group.galoisisabelian(1) != 0)
+
+
 @lru_cache(maxsize=16)
 def zeta_at_minus_one(field: BaseField) -> Fraction:
     """|ζ_F(-1)|. In large degree few Euler factors fix it, where PARI's lfun would need some √disc terms."""
     unit = _zeta_unit(field)
     log_multiple = log_zeta_estimate(field) - math.log(unit)
-    log_bound = log_multiple + math.log(8 * field.degree)
-    if log_bound < math.log(16 * field.discriminant) / 2:
-        bound = int(math.exp(log_bound)) + 30
+    bound = 32
+    while math.log(4 * _euler_tail(field, bound)) + log_multiple > 0 and bound < 2**30:
+        bound += bound // 4
+    # PARI splits the zeta function of an abelian field into Dirichlet series, which are quick.
+    if bound < 100 or (bound**2 < min(16 * field.discriminant, 2**58) and not _is_abelian(field)):
         low = math.exp(_log_euler_product(field, bound) - 1e-12) / unit
-        high = low * math.exp(field.degree / bound + 2e-12)
+        high = low * math.exp(_euler_tail(field, bound) + 2e-12)
     else:
         bits = int(log_multiple / math.log(2)) + 48
         value = abs(pari.lfun(field.nf, -1, precision=bits).real()) * unit.denominator / unit.numerator

@@ -31,8 +31,10 @@ public:
             // Small steps lose so little precision that the running data need no fresh start.
             const double spread = *std::max_element(lengths_.begin(), lengths_.end()) /
                                   *std::min_element(lengths_.begin(), lengths_.end());
-            if (!reduce() || spread < 1e5) break;
+            if (!reduce(false) || spread < 1e5) break;
         }
+        // In large rank the search for short vectors costs far more than a stronger reduction.
+        if (D > 18 && reduce(true)) orthogonalize(embedding);
     }
 
     // The vectors of about the least length that are `wanted`, one of each pair ±x, in this basis.
@@ -76,7 +78,7 @@ private:
                 if (total > radius) return;
                 if (level > 0) {
                     Row<D> next;
-                    for (int j = 0; j < D; ++j) next[j] = shifts[j] + x[level] * lattice.mu_[level][j];
+                    for (int j = 0; j < (D > 12 ? level : D); ++j) next[j] = shifts[j] + x[level] * lattice.mu_[level][j];
                     descend(level - 1, total, next, zero_so_far && turn == 0);
                 } else if (wanted(x)) {
                     tighten(total);
@@ -134,8 +136,21 @@ private:
         }
     }
 
+    // Moves vector i to the first place where it is shorter than the one there, and returns that place.
+    int insert_deeply(int i) {
+        Row<D> projected;
+        int place = i;
+        projected[i] = lengths_[i];
+        for (int j = i - 1; j >= 0; --j) {
+            projected[j] = projected[j + 1] + mu_[i][j] * mu_[i][j] * lengths_[j];
+            if (projected[j] < 0.99 * lengths_[j]) place = j;
+        }
+        for (int j = i; j > place; --j) swap_down(j, projected[j - 1]);
+        return place;
+    }
+
     // Whether anything changed.
-    bool reduce() {
+    bool reduce(bool deep) {
         bool changed = false;
         Row<D> peaks{};
         for (int i = 1, swaps = 0; i < D && swaps < 100000;) {
@@ -147,6 +162,7 @@ private:
                 continue;
             }
             for (int j = i - 2; j >= 0; --j) changed |= size_reduce(i, j, peaks);
+            if (const int place = deep ? insert_deeply(i) : i; place < i) changed = true, ++swaps, i = place;
             ++i;
         }
         require_fit(largest_entry(peaks) < 0x1p52, "a basis needs more than 53 bits");
