@@ -68,7 +68,10 @@ class LSeries(SageObject):
         if field is not QQ:
             roots = self._real_roots(128)
             if not isinstance(embedding, Integral):
-                image = pari(embedding(field.gen()).real())
+                # A map from a file of another Sage starts at a copy of the field.
+                domain = embedding.domain() if hasattr(embedding, "domain") else field
+                is_copy = hasattr(domain, "polynomial") and domain.polynomial() == field.polynomial()
+                image = pari(embedding((domain if is_copy else field).gen()).real())
                 return min(range(len(roots)), key=lambda i: abs(roots[i] - image))
             indices = [i for i in range(len(roots)) if self._extends_base_ring(i)]
         if isinstance(embedding, Integral) and not 0 <= int(embedding) < len(indices):
