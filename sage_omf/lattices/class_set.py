@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -25,6 +26,7 @@ from .native_engine import NativeEngine
 from .neighbour_table import Isometries, NeighbourTable, signs
 from .pari_engine import PariEngine
 from .pseudo_lattice import PseudoLattice
+from .theta_rows import theta_series_pay, theta_table
 
 Engine = NativeEngine | PariEngine
 Result = TypeVar("Result")
@@ -222,6 +224,9 @@ class ClassSet:
                 require_good_prime(self.lattice, prime)
             size = len(rows) * sum(map(self.row_bytes, primes))
             require_memory(size, f"the table of neighbours at norm {primes[-1].norm}")
+            if self.engine.name == "native" and theta_series_pay(self, primes, rows):
+                with suppress(OverflowError):
+                    return theta_table(self, primes, rows)
             return NeighbourTable(*self.run(lambda engine: engine.table(primes, rows)))
 
         return self._remembered((tuple(primes), None if sources is None else tuple(sources)), compute)

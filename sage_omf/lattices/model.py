@@ -24,6 +24,14 @@ def _structure(field: BaseField) -> tuple[list[Gen], list[Gen]]:
     return products, [pari.matconcat(pari.matdiagonal([table] * 3)) for table in tables]
 
 
+def integer_forms(field: BaseField, gram: Gen) -> list[Gen]:
+    """The coordinates of a bilinear form over the field, on the integral basis times each basis vector."""
+    if field.degree == 1:
+        return [gram]
+    size, blocks = len(gram), [field.multiplication(x) for column in gram for x in column]
+    return [pari.matconcat(pari.matrix(size, size, [p * b for b in blocks])) for p in _structure(field)[0]]
+
+
 @lru_cache(maxsize=64)
 def orientation_prime(field: BaseField, above: int = 2**27) -> Prime:
     p = int(pari.nextprime(above + 1))
@@ -69,12 +77,8 @@ class Model:
         return cls(PseudoLattice.restored(field, state["lattice"]), scale, basis)
 
     def _ambient_space(self, scale: Gen) -> IntegerLattice:
-        field, gram = self.field, self.lattice.gram * scale
-        products, actions = _structure(field)
-        forms = [gram]
-        if field.degree > 1:
-            blocks = [field.multiplication(x) for column in gram for x in column]
-            forms = [pari.matconcat(pari.matrix(3, 3, [p * b for b in blocks])) for p in products]
+        field = self.field
+        forms, actions = integer_forms(field, self.lattice.gram * scale), _structure(field)[1]
         residues = self.orientation_prime.reduction * pari.Mod(1, self.orientation_prime.p)
         return IntegerLattice(field, forms, actions, pari.matconcat(pari.matdiagonal([residues] * 3)))
 

@@ -81,10 +81,16 @@ def test_every_way_to_give_a_form():
 def test_spinor_genera():
     assert len(TernaryLattice(TernaryQF([1, 1, 16, 0, 0, 0])).genus().spinor_genera()) == 2
     assert len(TernaryLattice(TernaryQF([1, 48, 144, 0, 0, 0])).genus().spinor_genera()) == 2
-    G = lattice_of_level(NARROW_TWO, 11).genus()
-    masses = [sum(1 / G[i].automorphism_group().order() for i in part) for part in G.spinor_genera()]
-    assert masses == [G.mass() / len(masses)] * len(masses)
-    assert len(lattice_of_level(NARROW_TWO, 5).genus().spinor_genera()) == 2
+    assert len(lattice_of_level(NARROW_TWO, 11).genus().spinor_genera()) == 1
+    G = TernaryLattice(TernaryQF([1, 24, 576, 0, 0, 0])).genus()
+    assert len(G) == 4
+    for genus in (G, lattice_of_level(NARROW_TWO, 5).genus()):
+        masses = [sum(1 / genus[i].automorphism_group().order() for i in part) for part in genus.spinor_genera()]
+        assert masses == [genus.mass() / 2] * 2
+    # Neighbours at one prime stay in their spinor genus, or all cross to the other.
+    first = G.spinor_genera()[0]
+    kept = {p: [sum(G.neighbor_matrix(p)[i, j] for j in first) for i in first] for p in (5, 7, 11, 13, 73)}
+    assert all(counts in ([0, 0], [p + 1, p + 1]) for p, counts in kept.items()) and [0, 0] in kept.values()
 
 
 @FIELDS
