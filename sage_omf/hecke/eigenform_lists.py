@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cmp_to_key
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
+from operator import attrgetter, methodcaller
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,32 +36,30 @@ def share_classes(forms: Sequence[VectorSystem]) -> None:
         waiting = [form for form in waiting if best not in owners[id(form)]]
 
 
+def _telling_ideals(form: Eigensystem, most_ideals: int | None) -> Iterator[FactoredIdeal]:
+    """Of the first ideals at which forms of this level have values, those where the values may differ."""
+    level = form.level.exponents
+    ideals = (n for n in all_ideals(form.level.field) if form.is_new or level.keys().isdisjoint(n.primes))
+    return (n for n in islice(ideals, 1, most_ideals) if all(level.get(prime, 0) < 2 for prime in n.primes))
+
+
+def _sorted_groups(forms: Sequence[Form], key: Callable[[Form], Any]) -> list[list[Form]]:
+    groups: dict[Any, list[Form]] = {}
+    for form in forms:
+        groups.setdefault(key(form), []).append(form)
+    return [groups[value] for value in sorted(groups)]
+
+
 def in_canonical_order(forms: Sequence[Form], most_ideals: int | None = None) -> list[Form]:
     """By degree, then by the traces at all ideals in the order of their labels, as in the LMFDB.
 
     Distinct newforms differ somewhere. For other forms, `most_ideals` ends the comparison.
     """
-    traces: dict[tuple[int, int], Any] = {}
-    ideals: list[FactoredIdeal] = []
-    supply = all_ideals(forms[0].level.field) if forms else iter(())
-
-    def comparable() -> Iterator[tuple[int, FactoredIdeal]]:
-        yield from enumerate(ideals)
-        for ideal in supply:
-            level = forms[0].level.exponents
-            if forms[0].is_new or not any(prime in level for prime in ideal.primes):
-                ideals.append(ideal)
-                yield len(ideals) - 1, ideal
-
-    def compare(f: Form, g: Form) -> int:
-        if f.degree != g.degree:
-            return f.degree - g.degree
-        for number, ideal in islice(comparable(), 1, most_ideals):
-            for form in (f, g):
-                if (id(form), number) not in traces:
-                    traces[id(form), number] = form.trace(ideal)
-            if difference := traces[id(f), number] - traces[id(g), number]:
-                return int(difference)
-        return 0
-
-    return sorted(forms, key=cmp_to_key(compare))
+    groups = _sorted_groups(forms, attrgetter("degree"))
+    if len(groups) < len(forms):
+        for ideal in _telling_ideals(forms[0], most_ideals):
+            trace = methodcaller("trace", ideal)
+            groups = [part for tied in groups for part in (_sorted_groups(tied, trace) if tied[1:] else [tied])]
+            if len(groups) == len(forms):
+                break
+    return [form for group in groups for form in group]

@@ -46,6 +46,8 @@ class HeckeFamily:
         return self._operators[index]
 
     def rows(self, index: int, positions: Sequence[int]) -> SparseMatrix:
+        if index in self._operators:
+            return self._operators[index].chosen_rows(positions)
         return self._forms.rows([self._prime(index)], positions)
 
     def bound(self, index: int) -> int:

@@ -16,6 +16,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.pari_tools import Gen, fixed_seed
+from ..linalg.quotients import Divider
 
 RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "x")
 
@@ -52,13 +53,16 @@ class HeckeField:
         gcd, inverse, _ = self._divisor.xgcd(self._polynomial)
         return inverse / gcd[0]
 
+    @cached_property
+    def _divider(self) -> Divider:
+        return Divider(self._polynomial.list(), self._divisor.list())
+
     def element(self, value: Compact) -> Any:
-        polynomial = RATIONAL_POLYNOMIALS(list(value[0])) * self._inverse % self._polynomial / value[1]
-        if self.degree == 1:
-            return polynomial[0]
         if self.degree > LARGEST_POLISHED:
-            return self.sage(polynomial)
-        return self.sage(polynomial(self.sage(self.presentation[1])))
+            numerator, denominator = self._divider.quotient(value[0])
+            return self.sage(RATIONAL_POLYNOMIALS(numerator) / (denominator * value[1]))
+        polynomial = RATIONAL_POLYNOMIALS(list(value[0])) * self._inverse % self._polynomial / value[1]
+        return polynomial[0] if self.degree == 1 else self.sage(polynomial(self.sage(self.presentation[1])))
 
     def short_form(self, values: Sequence[Compact]) -> tuple[Any, list[Any], Any]:
         """The field's polynomial, then polynomials in its root and one that divides them all."""

@@ -8,9 +8,13 @@ from typing import Protocol
 
 import numpy as np
 from sage.libs.pari import pari
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..arithmetic.pari_tools import Array
 from .sparse import SparseMatrix
+
+POLYNOMIALS = PolynomialRing(ZZ, "x")
 
 
 class Family(Protocol):

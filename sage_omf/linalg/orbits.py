@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Array, integer_array
-from .family import Family
+from .family import POLYNOMIALS, Family
 from .horner import horner_steps, primitive
-from .pieces import POLYNOMIALS, Splitter
+from .pieces import Found, Splitter
 from .small_orbits import small_subspaces
+from .tiny_spaces import LARGEST_TINY, rational_eigenvectors
 
 
 class Orbit:
@@ -43,32 +44,37 @@ def require_room_to_split(size: int, dimension: int) -> None:
     require_memory(4 * size * dimension, what, "ask for small orbits only, or ")
 
 
-def _split(family: Family, dimension: int, vector: Callable[[Array], Array]) -> list[Orbit]:
-    """All orbits in an invariant part of the wanted subspace, given by its vectors."""
+def _orbits_of(found: list[Found]) -> list[Orbit]:
+    return [Orbit(x.seed, POLYNOMIALS(x.polynomial), x.operator) for x in found]
+
+
+def _split(family: Family) -> list[Orbit]:
+    dimension = family.dimension if family.size else 0
     if dimension <= 1:
-        return [Orbit(vector(integer_array([1])))] if dimension else []
+        return [Orbit(family.wanted_vector(integer_array([1])))] if dimension else []
     require_room_to_split(family.size, dimension)
-    splitter = Splitter(family, dimension)
-    return [Orbit(x, POLYNOMIALS(g), splitter.matrix(combination)) for x, combination, g in splitter.orbits(vector)]
-
-
-def orbits(families: Sequence[Family], max_degree: int | None = None) -> list[list[Orbit]]:
-    """For each family, all orbits in its wanted subspace, or those up to a degree."""
-    limit = math.inf if max_degree is None else max_degree
-    large = [family for family in families if family.size > limit]
-    parts = dict(zip(large, small_subspaces(large, int(limit)))) if large else {}
-    found = []
-    for family in families:
-        bases = parts.get(family)
-        if bases is None:
-            own = _split(family, family.dimension, family.wanted_vector) if family.size else []
-        else:
-            own = [x for basis in bases for x in _split_span(family, basis)]
-        found.append([orbit for orbit in own if orbit.degree <= limit])
-    return found
+    return _orbits_of(Splitter(family, dimension).orbits(family.wanted_vector))
 
 
 def _split_span(family: Family, basis: Array) -> list[Orbit]:
     if len(basis) == 1:
         return [Orbit(basis[0])]
-    return _split(family, len(basis), lambda coordinates: coordinates @ basis.astype(object))
+    return _orbits_of(Splitter(family, len(basis)).orbits_of_span(basis, whole=1))
+
+
+def orbits(families: Sequence[Family], max_degree: int | None = None) -> list[list[Orbit]]:
+    """For each family, all orbits in its wanted subspace, or those up to a degree."""
+    limit = math.inf if max_degree is None else max_degree
+    tiny = [family for family in families if limit == 1 and family.size <= LARGEST_TINY]
+    large = [family for family in families if family.size > limit and family not in tiny]
+    parts = dict(zip(large, small_subspaces(large, int(limit)))) if large else {}
+    found = []
+    for family in families:
+        if family in tiny:
+            own = [Orbit(vector) for vector in rational_eigenvectors(family)]
+        elif (bases := parts.get(family)) is None:
+            own = _split(family)
+        else:
+            own = [x for basis in bases for x in _split_span(family, basis)]
+        found.append([orbit for orbit in own if orbit.degree <= limit])
+    return found

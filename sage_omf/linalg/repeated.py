@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .family import Family, random_source
+from .family import POLYNOMIALS, Family, random_source
 from .orbits import Orbit
-from .pieces import POLYNOMIALS
 from .sparse import to_array
 
 OPERATORS = 16

@@ -74,6 +74,16 @@ class SparseMatrix:
         return cls.from_entries(matrix.dimensions(), [block_entries(0, 0, matrix)])
 
     @classmethod
+    def from_dense(cls, numerators: Array, denominator: int = 1) -> SparseMatrix:
+        """In lowest terms."""
+        rows, columns = np.nonzero(numerators)
+        data = numerators[rows, columns].tolist()
+        common = math.gcd(denominator, *data)
+        starts = np.searchsorted(rows, np.arange(len(numerators) + 1))
+        entries = integer_array([x // common for x in data])
+        return cls(starts, columns, entries, numerators.shape[1], denominator // common)
+
+    @classmethod
     def from_scipy(cls, array: Any) -> SparseMatrix:
         return cls(array.indptr, array.indices, array.data, array.shape[1])
 
@@ -102,6 +112,13 @@ class SparseMatrix:
     def entries(self, offset: int = 0) -> tuple[Array, Array, Array, int]:
         rows = np.repeat(np.arange(self.rows), self._lengths)
         return rows, self.indices.astype(np.int64) + offset, self.data, self.denominator
+
+    def chosen_rows(self, positions: Sequence[int]) -> SparseMatrix:
+        chosen = np.array(positions, dtype=np.int64)
+        lengths = self._lengths[chosen]
+        starts = np.concatenate([[0], np.cumsum(lengths)])
+        places = np.arange(starts[-1]) + np.repeat(self.starts[chosen] - starts[:-1], lengths)
+        return SparseMatrix(starts, self.indices[places], self.data[places], self.columns, self.denominator)
 
     def transpose(self) -> SparseMatrix:
         rows, columns, data, denominator = self.entries()
