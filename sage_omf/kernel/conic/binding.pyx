@@ -28,7 +28,7 @@ cdef extern from "conic/rows.hpp" namespace "omf" nogil:
     cdef cppclass CWalk "omf::Walk":
         CWalk(const CConic&, const CSteps&, const i64*) except +
     cdef cppclass CNeighbours "omf::Neighbours"(CSteps):
-        CNeighbours(const CConic&, const Uniformizer&) except +
+        CNeighbours(Job&, const CConic&, const Uniformizer&) except +
         size_t bytes()
         i64 unfinished()
         void grow(Job&, const CSteps&, const CWalk*) except +
@@ -149,7 +149,10 @@ cdef class Neighbours(AnySteps):
 
     def __cinit__(self, Conic conic not None, p, uniformizer, i64 norm):
         self.conic, self.most = conic, norm + 1
-        self.steps = self.neighbours = new CNeighbours(conic.conic[0], uniformizer_of(p, uniformizer))
+        cdef Uniformizer prime = uniformizer_of(p, uniformizer)
+        cdef Running run = Running("neighbours")
+        with run, nogil:
+            self.steps = self.neighbours = new CNeighbours(run.job[0], conic.conic[0], prime)
 
     @property
     def nbytes(self):

@@ -30,6 +30,11 @@ struct Place {
     __attribute__((noinline)) u32 apply_to_lift(const Move& move, u32 x) const {
         return reductions[conic->points.apply(move, lifts[x])];
     }
+    void add_images(int count, const Move* moves, u32 x, i64* numbers) const {
+        if (size == conic->points.size)
+            return conic->points.add_images(count, [&](int i) -> const Move& { return moves[i]; }, [x](int) { return x; }, stride, numbers);
+        for (int i = 0; size > 1 && i < count; ++i) numbers[i] += stride * apply_to_lift(moves[i], x);
+    }
     u32 reduced(u32 x) const { return size == 1 ? 0 : lifts.empty() ? x : reductions[x]; }
     u32 conjugate(u32 x) const { return size == 1 ? 0 : reduced(conic->points.conjugate(lifts.empty() ? x : lifts[x])); }
     bool has_involution() const { return neighbours || conic->points.is_half_plane; }
@@ -57,7 +62,7 @@ public:
     const int count, shift;
     i64 fibre = 1;
     std::vector<Place> places;
-    LargeVector<u32> labels;  // for each flag, its orbit << shift | its bits from the representative
+    Labels labels;  // for each flag, its orbit << shift | its bits from the representative
     std::vector<i64> representatives;
     // The orbit and the bits of each element of each stabilizer, without the identities.
     std::vector<i64> stabilizer_owners, stabilizer_bits;
@@ -77,7 +82,8 @@ public:
 
     void look_up(i64 length, const i64* numbers, i64* orbits, i64* bits) const {
         for (i64 i = 0; i < length; ++i) {
-            const u32 label = labels.at(numbers[i]);
+            ensure(0 <= numbers[i] && numbers[i] < labels.size(), "no flag has this number");
+            const u32 label = labels[numbers[i]];
             orbits[i] = label >> shift, bits[i] = label & ((u32(1) << shift) - 1);
         }
     }
@@ -141,8 +147,6 @@ public:
     }
 
 private:
-    static constexpr u32 kUnseen = ~u32(0);
-
     static void lower(Place& place) {
         place.size = 1;
         if (place.conic->ring.is_field()) return;
@@ -169,34 +173,59 @@ private:
         });
     }
 
-    void enumerate(Job& job) {
-        labels.assign(genus.size * fibre, kUnseen);
-        std::vector<Flag> images;
-        std::vector<i64> numbers;
-        double seen = 0;
-        for (i64 first = 0; first < i64(labels.size()); ++first) {
-            if (labels[first] != kUnseen) continue;
-            const u64 label = representatives.size() << shift;
-            require_fit(label + (u64(1) << shift) <= kUnseen, "the level has too many classes");
-            if (representatives.size() % 64 == 0) job.set_fraction(seen / double(labels.size())), job.checkpoint();
-            involution_images(first, images);
-            for (const Flag& image : images) {
-                const int order = genus.order(image.index);
-                numbers.assign(order, image.index * fibre);
-                for (int t = 0; t < count; ++t) {
-                    const Move* moves = places[t].conic->pull_moves(image.index);
-                    for (int g = 0; g < order; ++g) numbers[g] += places[t].stride * places[t].apply(moves[g], image.points[t]);
-                }
-                for (int g = 0; g < order; ++g) {
-                    const u32 bits = image.bits ^ u32(genus.automorphism_bits[genus.starts[image.index] + g]);
-                    u32& own = labels[numbers[g]];
-                    ensure(own == kUnseen || own >= label, "two orbits meet");
-                    if (own == kUnseen) own = u32(label) | bits, ++seen;
-                    else if (numbers[g] == first) stabilizer_owners.push_back(label >> shift), stabilizer_bits.push_back(bits);
-                }
+    // The flags that the involutions and automorphisms carry one flag to, with their bits.
+    void orbit_of(i64 first, std::vector<Flag>& images, std::vector<i64>& numbers, std::vector<u32>& bits) const {
+        involution_images(first, images);
+        numbers.clear(), bits.clear();
+        for (const Flag& image : images) {
+            const int order = genus.order(image.index);
+            const size_t at = numbers.size();
+            numbers.resize(at + order, image.index * fibre), bits.resize(at + order, image.bits);
+            for (int t = 0; t < count; ++t)
+                places[t].add_images(order, places[t].conic->pull_moves(image.index), image.points[t], &numbers[at]);
+            for (int g = 0; g < order; ++g) {
+                labels.prefetch(numbers[at + g]);
+                bits[at + g] ^= u32(genus.automorphism_bits[genus.starts[image.index] + g]);
             }
-            representatives.push_back(first);
         }
+    }
+
+    void enumerate(Job& job) {
+        labels.reset(job, genus.size * fibre);
+        std::mutex mutex;
+        job.for_ranges(labels.size(), 100, [&](i64 begin, i64 end) {
+            std::vector<Flag> images;
+            std::vector<i64> numbers;
+            std::vector<u32> bits;
+            for (i64 start = begin; start < end; ++start) {
+                if (labels[start] != Labels::kNone) continue;
+                orbit_of(start, images, numbers, bits);
+                const size_t least = std::min_element(numbers.begin(), numbers.end()) - numbers.begin();
+                if (!labels.claim(numbers[least])) continue;
+                const bool is_free = std::count(numbers.begin(), numbers.end(), numbers[least]) == 1;
+                std::unique_lock<std::mutex> lock(mutex);
+                const u64 orbit = representatives.size();
+                representatives.push_back(numbers[least]);
+                for (size_t i = least + 1; !is_free && i < numbers.size(); ++i)
+                    if (numbers[i] == numbers[least])
+                        stabilizer_owners.push_back(orbit), stabilizer_bits.push_back(bits[i] ^ bits[least]);
+                lock.unlock();
+                require_fit((orbit + 1) << shift <= Labels::kClaimed, "the level has too many classes");
+                for (size_t i = 0; i < numbers.size(); ++i) labels.set(numbers[i], u32(orbit << shift) | (bits[i] ^ bits[least]));
+            }
+        });
+        if (!std::is_sorted(representatives.begin(), representatives.end())) renumber(job);
+    }
+
+    // Several threads find the orbits in any order.
+    void renumber(Job& job) {
+        std::vector<u32> numbers(representatives.size());
+        std::sort(representatives.begin(), representatives.end());
+        for (u32 c = 0; c < numbers.size(); ++c) numbers[labels[representatives[c]] >> shift] = c;
+        for (i64& owner : stabilizer_owners) owner = numbers[owner];
+        job.for_ranges(labels.size(), 1, [&, low = (u32(1) << shift) - 1, by = shift](i64 first, i64 last) {
+            for (i64 i = first; i < last; ++i) labels.set(i, numbers[labels[i] >> by] << by | (labels[i] & low));
+        });
     }
 
     std::array<std::vector<u32>, kMaxPlaces> backs_;

@@ -65,6 +65,23 @@ public:
         return ring.add(m.d, ring.multiply(m.b, x));
     }
 
+    // Adds stride times the image of point(i) under move(i) to each numbers[i].
+    template <class Moves, class Sources> void add_images(int count, Moves move, Sources point, i64 stride, i64* numbers) const {
+        if (is_half_plane || ring.rank() > 1) {
+            for (int i = 0; i < count; ++i) numbers[i] += stride * apply(move(i), point(i));
+            return;
+        }
+        const u32 p = ring.size();
+        auto shifted = [p](u32 x, u32 a) { return std::min(x + a, x + a - p); };
+        for (int i = 0; p > kCachedInverses && i < count; ++i) ring.prefetch_inverse(shifted(point(i), move(i).a));
+        for (int i = 0; i < count; ++i) {
+            const Move& m = move(i);
+            const u32 x = point(i), y = shifted(x, m.a), factor = m.c ? ring.inverse(y) : y;
+            const u32 finite = m.c && y == 0 ? p : ring.add_product(m.d, m.b, factor);
+            numbers[i] += stride * (x < p ? finite : m.c ? m.d : p);
+        }
+    }
+
     u32 on_line(u32 s, u32 t) const { return s ? ring.divide(t, s) : ring.size(); }
 
     // The Atkin-Lehner involution of the half plane.
@@ -96,6 +113,8 @@ public:
     }
 
 private:
+    static constexpr u32 kCachedInverses = 1 << 16;
+
     std::pair<u32, u32> coordinates(u32 x) const { return {x % ring.size(), units_[x / ring.size()]}; }
     u32 point(u32 u, u32 v) const { return u + ring.size() * unit_numbers_[v]; }
     u32 norm(u32 u, u32 v) const {

@@ -3,13 +3,9 @@
 #include <array>
 #include <vector>
 
-#include "common/integers.hpp"
-#include "common/large_vector.hpp"
-#include "common/runtime.hpp"
+#include "conic/shared_tables.hpp"
 
 namespace omf {
-
-using u32 = uint32_t;
 
 // The ring is a sum of cyclic groups, and an element is its coordinates read as the digits of one
 // number. The first generator is 1, and the generators after a basis of the residue field are not units.
@@ -47,10 +43,13 @@ public:
         if (rank_ == 1) return reduce(u64(x) * y);
         return sums_.empty() ? multiply_digits(x, y) : multiples_[x * size_ + y];
     }
+    // x + yz, if the rank is 1.
+    u32 add_product(u32 x, u32 y, u32 z) const { return reduce(x + u64(y) * z); }
     u32 negate(u32 x) const { return rank_ == 1 ? (x ? size_ - x : 0) : multiply(x, moduli_[0] - 1); }
     u32 subtract(u32 x, u32 y) const { return add(x, negate(y)); }
     u32 determinant(u32 a, u32 b, u32 c, u32 d) const { return subtract(multiply(a, d), multiply(b, c)); }
     u32 inverse(u32 x) const { return inverses_[x]; }  // 0 for what is not a unit
+    void prefetch_inverse(u32 x) const { __builtin_prefetch(&inverses_[x]); }
     u32 divide(u32 x, u32 unit) const { return multiply(x, inverses_[unit]); }
     u32 of_integer(i64 x) const { return u32(residue(x, i64(moduli_[0]))); }
 
@@ -140,6 +139,7 @@ private:
             for (u32 x = u32(first); x < last; ++x)
                 if (u32& product = running[x % kChains]; is_unit(x))
                     inverses_[x] = product, product = multiply(product, x);
+                else inverses_[x] = 0;
             for (u32& product : running) product = power(product, units_ - 1);
             for (u32 x = u32(last); x-- > first;)
                 if (u32& product = running[x % kChains]; is_unit(x))
@@ -153,7 +153,7 @@ private:
     std::vector<u32> moduli_;
     std::vector<i64> products_;
     std::vector<uint8_t> sums_, multiples_;
-    LargeVector<u32> inverses_;
+    Buffer<u32> inverses_;
 };
 
 }  // namespace omf

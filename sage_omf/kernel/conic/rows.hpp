@@ -1,17 +1,8 @@
 // Rows of a neighbour table, from the steps of the small genus.
 #pragma once
-#include "conic/orbits.hpp"
+#include "conic/label_counter.hpp"
 
 namespace omf {
-
-// As in classes/neighbour_table.hpp.
-struct RowArrays {
-    const i64* starts;
-    i64* ends;
-    int32_t* targets;
-    u32* bits;
-    int32_t* counts;
-};
 
 // The steps of some classes as moves on the conics of a level.
 class Fan {
@@ -34,22 +25,16 @@ public:
         });
     }
 
-    // Calls use(numbers, bits, length) on the flags of the neighbours of one flag, in pieces.
-    template <class Use> void visit(const Flag& flag, std::vector<u32>& images, Use use) const {
-        constexpr int kPiece = 256;
-        i64 numbers[2 * kPiece];
-        u32 bits[2 * kPiece];
-        const size_t first = starts_[flag.index], last = starts_[flag.index + 1];
+    // Passes the flags of the neighbours of one flag to the counter, in pieces.
+    void visit(const Flag& flag, std::vector<u32>& images, LabelCounter& counter) const {
+        const size_t first = starts_[flag.index], last = starts_[flag.index + 1], size = rays_.size();
         if (is_spread_[flag.index]) {
-            for (size_t k = first; k < last; k += kPiece) {
-                const int length = int(std::min<size_t>(kPiece, last - k));
+            for (size_t k = first; k < last; k += kMaxOrder) {
+                const int length = int(std::min<size_t>(kMaxOrder, last - k));
+                const auto [numbers, bits] = counter.room();
                 for (int j = 0; j < length; ++j) numbers[j] = rays_[k + j].target * orbits_.fibre, bits[j] = rays_[k + j].bits;
-                for (int t = 0; t < count_; ++t) {
-                    const Points& points = orbits_.places[t].conic->points;
-                    const i64 stride = orbits_.places[t].stride;
-                    for (int j = 0; j < length; ++j) numbers[j] += stride * points.apply(moves_[(k + j) * count_ + t], flag.points[t]);
-                }
-                use(numbers, bits, length);
+                for (int t = 0; t < count_; ++t) orbits_.places[t].add_images(length, &moves_[t * size + k], flag.points[t], numbers);
+                counter.add(length);
             }
             return;
         }
@@ -59,19 +44,17 @@ public:
         for (int t = 0; t < count_; ++t)
             for (int g = 0; g < order; ++g)
                 images[t * order + g] = orbits_.places[t].apply(orbits_.places[t].conic->pull_moves(flag.index)[g], flag.points[t]);
-        int length = 0;
         for (size_t k = first; k < last; ++k) {
             const Step& ray = rays_[k];
             const uint16_t* cosets = &steps_.cosets[ray.first_coset];
+            const auto [numbers, bits] = counter.room();
             for (u32 c = 0; c < ray.coset_count; ++c)
-                numbers[length + c] = ray.target * orbits_.fibre, bits[length + c] = ray.bits ^ u32(own_bits[cosets[c]]);
-            for (int t = 0; t < count_; ++t) {
-                const Points& points = orbits_.places[t].conic->points;
-                const i64 stride = orbits_.places[t].stride;
-                for (u32 c = 0; c < ray.coset_count; ++c)
-                    numbers[length + c] += stride * points.apply(moves_[k * count_ + t], images[t * order + cosets[c]]);
-            }
-            if ((length += ray.coset_count) >= kPiece || k + 1 == last) use(numbers, bits, std::exchange(length, 0));
+                numbers[c] = ray.target * orbits_.fibre, bits[c] = ray.bits ^ u32(own_bits[cosets[c]]);
+            for (int t = 0; t < count_; ++t)
+                orbits_.places[t].conic->points.add_images(
+                    ray.coset_count, [move = moves_[t * size + k]](int) { return move; },
+                    [&](int c) { return images[t * order + cosets[c]]; }, orbits_.places[t].stride, numbers);
+            counter.add(ray.coset_count);
         }
     }
 
@@ -89,7 +72,7 @@ private:
             const Conic& conic = *orbits_.places[t].conic;
             const Matrix2 pull = steps_.pull(conic, k);
             for (u32 c = 0; c < copies; ++c)
-                moves_[(at + c) * count_ + t] =
+                moves_[t * rays_.size() + at + c] =
                     conic.points.move(is_spread ? conic.points.product(conic.pulls(step.source)[cosets[c]], pull) : pull);
         }
     }
@@ -99,78 +82,8 @@ private:
     const int count_;
     std::vector<size_t> starts_;
     std::vector<char> is_spread_;
-    std::vector<Step> rays_;
-    std::vector<Move> moves_;
-};
-
-// Counts the labels of one row and writes them in order.
-class LabelCounter {
-public:
-    LabelCounter(const Orbits& orbits, i64 neighbours) : labels_(orbits.labels.data()), shift_(orbits.shift) {
-        keys_ = i64(orbits.representatives.size()) << shift_;
-        if (keys_ <= 6 * neighbours) tally_.resize(keys_);
-    }
-
-    void add(const i64* numbers, const u32* bits, int length) {
-        if (!tally_.empty()) {
-            for (int j = 0; j < length; ++j) ++tally_[labels_[numbers[j]] ^ bits[j]];
-            return;
-        }
-        if (list_.size() < used_ + length + 8) list_.resize(2 * (used_ + length + 8));
-        for (int j = 0; j < length; ++j) list_[used_ + j] = labels_[numbers[j]] ^ bits[j];
-        used_ += length;
-    }
-
-    void finish(const RowArrays& table, i64 row) {
-        i64 end = table.starts[row];
-        auto emit = [&](u32 key, int32_t count) {
-            table.targets[end] = int32_t(key >> shift_), table.bits[end] = key & ((u32(1) << shift_) - 1);
-            table.counts[end++] = count;
-        };
-        for (u32 key = 0; key < tally_.size(); ++key)
-            if (tally_[key]) emit(key, std::exchange(tally_[key], 0));
-        sort();
-        for (size_t i = 0; i < used_; ++i)
-            if (i && list_[i] == list_[i - 1]) ++table.counts[end - 1];
-            else emit(list_[i], 1);
-        used_ = 0, table.ends[row] = end;
-    }
-
-private:
-    void sort() {
-        spare_.resize(list_.size());
-        if (used_ <= 64 && keys_ <= 1 << 25) return sort_by_rank();
-        if (used_ < 48) return std::sort(list_.begin(), list_.begin() + used_);
-        for (int shift = 0; (keys_ - 1) >> shift; shift += 8) {
-            u32 places[257] = {};
-            for (size_t i = 0; i < used_; ++i) ++places[(list_[i] >> shift & 255) + 1];
-            std::partial_sum(places, places + 257, places);
-            for (size_t i = 0; i < used_; ++i) spare_[places[list_[i] >> shift & 255]++] = list_[i];
-            list_.swap(spare_);
-        }
-    }
-
-    // Short rows are sorted without branches: each label goes to the number of smaller ones.
-    void sort_by_rank() {
-        typedef int32_t Lanes __attribute__((vector_size(16)));
-        Lanes keys[16] = {};
-        const size_t groups = (used_ + 3) / 4;
-        for (size_t i = 0; i < used_; ++i) keys[i / 4][i % 4] = int32_t(list_[i] << 6 | i);
-        Lanes ranks[16] = {};
-        for (size_t i = 0; i < used_; ++i) {
-            const int32_t key = keys[i / 4][i % 4];
-            for (size_t j = 0; j < groups; ++j) ranks[j] -= keys[j] > key;
-        }
-        for (size_t i = 0; i < used_; ++i) spare_[ranks[i / 4][i % 4]] = list_[i];
-        list_.swap(spare_);
-    }
-
-    const u32* labels_;
-    int shift_;
-    i64 keys_;
-    size_t used_ = 0;
-    std::vector<int32_t> tally_;
-    std::vector<u32> list_, spare_;
+    Buffer<Step> rays_;
+    Buffer<Move> moves_;  // [place][ray]
 };
 
 // One row for each list of steps and each source orbit, the first varying slowest. A list has at most
@@ -182,13 +95,13 @@ inline void fill_rows(Job& job, const Orbits& orbits, const std::vector<const St
     for (size_t l = 0; l < lists.size(); ++l) {
         const Fan fan(job, orbits, *lists[l], rows);
         job.for_ranges(source_count, double(neighbours[l]) * (10 + 5 * orbits.count), [&](i64 first, i64 last) {
-            LabelCounter counter(orbits, neighbours[l]);
+            LabelCounter counter(orbits, neighbours[l], table, i64(l) * source_count + first);
             std::vector<u32> images;
             for (i64 s = first; s < last; ++s) {
-                fan.visit(orbits.flag(orbits.representatives[sources[s]]), images,
-                          [&](const i64* numbers, const u32* bits, int length) { counter.add(numbers, bits, length); });
-                counter.finish(table, i64(l) * source_count + s);
+                fan.visit(orbits.flag(orbits.representatives[sources[s]]), images, counter);
+                counter.end_row();
             }
+            counter.flush();
         });
     }
 }

@@ -1,0 +1,46 @@
+// Large tables that several threads fill at once.
+#pragma once
+#include "common/integers.hpp"
+#include "common/large_vector.hpp"
+#include "common/runtime.hpp"
+
+namespace omf {
+
+using u32 = uint32_t;
+
+// Growing leaves the new entries untouched, so that the thread that first writes a page pays for it.
+template <class T> struct UntouchedAllocator : HugePageAllocator<T> {
+    template <class Other> struct rebind {
+        using other = UntouchedAllocator<Other>;
+    };
+    template <class Other> void construct(Other*) {}
+    template <class Other, class Value> void construct(Other* place, const Value& value) { *place = Other(value); }
+};
+
+template <class T> using Buffer = std::vector<T, UntouchedAllocator<T>>;
+
+// A label for each point of a set. An orbit belongs to the thread that claims its least point.
+class Labels {
+public:
+    static constexpr u32 kNone = ~u32(0), kClaimed = kNone - 1;
+
+    void reset(Job& job, i64 size) {
+        entries_.resize(size);
+        job.for_ranges(size, 0.5, [&](i64 first, i64 last) { std::fill(&entries_[0] + first, &entries_[0] + last, kNone); });
+    }
+
+    i64 size() const { return i64(entries_.size()); }
+    u32 operator[](i64 i) const { return __atomic_load_n(&entries_[i], __ATOMIC_RELAXED); }
+    void set(i64 i, u32 label) { __atomic_store_n(&entries_[i], label, __ATOMIC_RELAXED); }
+    void prefetch(i64 i) const { __builtin_prefetch(&entries_[i]); }
+
+    bool claim(i64 i) {
+        u32 expected = kNone;
+        return __atomic_compare_exchange_n(&entries_[i], &expected, kClaimed, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+    }
+
+private:
+    Buffer<u32> entries_;
+};
+
+}  // namespace omf
