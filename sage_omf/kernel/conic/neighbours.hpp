@@ -82,12 +82,16 @@ public:
     Neighbours(Job& job, const Conic& at, const Uniformizer& uniformizer)
         : Steps(at.genus, uniformizer), conic(at), lines_(at.points.size), left_(genus.size * at.points.size) {
         while (cosets.size() > size_t(1) << shift_) ++shift_;
-        // An automorphism other than the identity fixes at most two lines.
+        // By Burnside: an automorphism fixes all lines, as some do at small primes, or at most two.
         size_t orbits = 0;
         for (i64 i = 0; i < genus.size; ++i) {
-            orbits += (lines_ + 2 * (genus.order(i) - 1)) / genus.order(i);
-            for (int g = 0; g < genus.order(i); ++g)
-                pushes_.push_back(conic.points.move(conic.points.inverse(conic.pulls(i)[g])));
+            size_t fixed = 0;
+            for (int g = 0; g < genus.order(i); ++g) {
+                const Matrix2& m = conic.pulls(i)[g];
+                pushes_.push_back(conic.points.move(conic.points.inverse(m)));
+                fixed += m.a == m.d && m.b == 0 && m.c == 0 ? lines_ : 2;
+            }
+            orbits += fixed / genus.order(i);
         }
         require_fit(orbits << shift_ < Labels::kClaimed, "a genus has too many neighbours");
         list.resize(orbits), first_lines_.resize(orbits), matrices.resize(orbits * area);
