@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import combinations, product
+from itertools import chain, combinations
 from typing import Any
 
 from sage.libs.pari import pari
@@ -87,14 +87,13 @@ class IntegerLattice:
             gram = from_columns([[self.pairing(u, v) * unit for u in (x, y, z)] for v in (x, y, z)])
             if prime.valuation(gram.matdet() / 2) == 0:
                 break
-        residues = [
-            sum(c * field.basis[i] for c, i in zip(digits, prime.lifts))
-            for digits in product(range(prime.p), repeat=prime.degree)
-        ]
+        # Lazily, since a caller may want only the first lines at a very large prime.
+        digits = [(prime.p**j, field.basis[i]) for j, i in enumerate(reversed(prime.lifts))]
+        residues = (sum(k // place % prime.p * omega for place, omega in digits) for k in range(prime.norm))
         last = gram[2, 2] / 2
         if prime.valuation(last) > 0:
             yield z
-        for start in [y] + [x + self.times(s, y) for s in residues]:
+        for start in chain([y], (x + self.times(s, y) for s in residues)):
             linear, constant = self.pairing(start, z) * unit, self.pairing(start, start) * unit / 2
             for root in prime.roots(last, linear, constant):
                 yield start + self.times(root, z)
