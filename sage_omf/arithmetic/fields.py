@@ -13,7 +13,8 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 from sage.structure.proof.proof import get_flag
 
-from .pari_tools import Gen, fixed_seed
+from ..kernel.control import Progress
+from .pari_tools import Gen, fixed_seed, integers
 from .primes import Prime, find_primes_above
 from .ring_of_integers import RingOfIntegers
 
@@ -43,8 +44,11 @@ class BaseField(RingOfIntegers):
         return [self._primes.setdefault((prime.p, prime.position), prime) for prime in found]
 
     def _sort_primes(self, bound: int) -> tuple[Prime, ...]:
-        above = (self.primes_above(int(p)) for p in pari.primes([1, max(bound - 1, 1)]))
-        found = (prime for primes in above for prime in primes if prime.norm < bound)
+        found = []
+        with Progress("primes") as progress:
+            for p in integers(pari.primes([1, max(bound - 1, 1)])):
+                progress.report(p / bound)
+                found += [prime for prime in self.primes_above(p) if prime.norm < bound]
         return tuple(sorted(found, key=lambda prime: (prime.norm, prime.position)))
 
     def primes_below(self, bound: int) -> tuple[Prime, ...]:

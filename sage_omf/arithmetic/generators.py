@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from sage.libs.pari import pari
 
+from ..kernel.control import Progress
 from .fields import BaseField
 from .pari_tools import Array, Gen, columns, fixed_seed, from_columns, integers
 from .primes import Prime
@@ -62,8 +63,11 @@ class Units:
     def generators(self, primes: Sequence[Prime], signs: int) -> tuple[Array, Array]:
         """All generators with these signs, modulo squares of units: the index of each one's prime, and itself."""
         field, classes = self._field, self._classes_by_signs
-        with fixed_seed():
-            found = [self._generator(prime) for prime in primes]
+        found: list[Gen] = []
+        with fixed_seed(), Progress("generators") as progress:
+            for prime in primes:
+                progress.report(len(found) / len(primes))
+                found.append(self._generator(prime))
         pairs = [(i, mask) for i, x in enumerate(found) for mask in classes.get(self.signs(x) ^ signs, ())]
         owners, masks = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
         parities = masks[:, None] >> np.arange(field.degree) & 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,6 +23,24 @@ def fixed_seed() -> Iterator[None]:
         yield
     finally:
         pari.setrand(state)
+
+
+def callback(function: Callable[[Gen], Gen]) -> Callable[[Gen], Gen]:
+    """The function, made fit for PARI to call although it fills caches with PARI's objects.
+
+    cypari2 keeps objects on PARI's stack until an entry of one is read, and then moves it and
+    all later ones to the heap. No such move may cross a running call, and nothing may stay behind.
+    """
+    pari.allocatemem(pari.stacksize(), pari.stacksizemax(), silent=True)  # moves every object to the heap
+
+    def guarded(argument: Gen) -> Gen:
+        first = pari("[0]")
+        try:
+            return function(argument)
+        finally:
+            _ = first[0]
+
+    return guarded
 
 
 def integer_array(entries: Any) -> Array:

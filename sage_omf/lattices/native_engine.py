@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from sage.libs.pari import pari
 
 from ..arithmetic.pari_tools import Array, Gen, columns, integers
@@ -104,7 +105,14 @@ class NativeEngine:
         self._places = list(zip(primes, moduli))
 
     def table(self, primes: Sequence[Prime], sources: Sequence[int] | Array) -> tuple[Array, ...]:
-        return self._classes.table([self._kernel_prime(prime) for prime in primes], sources)
+        data = [self._kernel_prime(prime) for prime in primes]
+        if len(primes) < 100:
+            return self._classes.table(data, sources)
+        # With large and small primes mixed, the share of rows done is the share of the time.
+        order = np.argsort(np.arange(len(primes)) * 0.618034 % 1, kind="stable")
+        starts, ends, *entries = self._classes.table([data[i] for i in order], sources)
+        rows = np.arange(len(starts)).reshape(len(primes), -1)[np.argsort(order)].ravel()
+        return starts[rows], ends[rows], *entries
 
     def isometries(
         self, prime: Prime, sources: Sequence[int] | Array, begin: int, end: int

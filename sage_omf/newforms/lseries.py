@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
@@ -16,24 +17,32 @@ from sage.structure.sage_object import SageObject
 
 from ..arithmetic.aliases import Integer, IntegerLike, Morphism, NumberLike, Real
 from ..arithmetic.inputs import checked_integer
-from ..arithmetic.pari_tools import Gen
+from ..arithmetic.pari_tools import Gen, callback
 from ..hecke.eigenform import Eigenform
 from ..hecke.eigensystem import Eigensystem
+from ..kernel.control import Progress
 
 # PARI loses a few bits in higher degree.
 GUARD_BITS = 12
+# PARI's working precision grows with its arguments, and far beyond this it crashes.
+LARGEST_ARGUMENT = 10**5
 
 
 def dirichlet_coefficients(system: Eigensystem, count: int, convert: Callable[[Any], Any]) -> list[Any]:
     """For n = 1, ..., count, the sum of the converted eigenvalues at the ideals of norm n."""
     primes = system.primes_below(count + 1)
     series = [convert(0), convert(1)] + [convert(0)] * (count - 1)
-    for prime, value in zip(primes, map(convert, system.values(primes))):
-        q = prime.norm
-        second = 0 if prime in system.level.exponents else q ** (system.weight.largest - 1)
-        # Division by 1 - value·X + second·X², in place.
-        for n in range(1, count // q + 1):
-            series[n * q] += value * series[n] - (0 if n % q else second * series[n // q])
+    values = system.values(primes)
+    done, total = 0, sum(count // prime.norm + 1 for prime in primes)
+    with Progress(f"{count} coefficients") as progress:
+        for prime, value in zip(primes, map(convert, values)):
+            progress.report(done / total)
+            q = prime.norm
+            second = 0 if prime in system.level.exponents else q ** (system.weight.largest - 1)
+            # Division by 1 - value·X + second·X², in place.
+            for n in range(1, count // q + 1):
+                series[n * q] += value * series[n] - (0 if n % q else second * series[n // q])
+            done += count // q + 1
     return series[1 : count + 1]
 
 
@@ -143,7 +152,7 @@ class LSeries(SageObject):
         return pari(data).lfuncreate()
 
     def __pari__(self) -> Gen:
-        return self._lfun(lambda count: self._extended(int(count)))
+        return self._lfun(callback(lambda count: self._extended(int(count))))
 
     def _ask(self, question: Callable[[Gen], Gen]) -> Gen:
         """PARI holds Ctrl-C back while it calls Python, so eigenvalues are computed between calls.
@@ -162,8 +171,38 @@ class LSeries(SageObject):
             if max(wanted) <= len(self._coefficients):
                 return answer
 
+    def _by_pari(self, s: Gen, order: int) -> Gen:
+        _require_moderate(s, "the point")
+        _require_moderate(order, "the order")
+        bits = self.bits + GUARD_BITS
+        # Asking beforehand spares a long run on zeros, which would show no progress.
+        cost = pari.lfuncost(self._lfun(pari([1])), [s.real(), 0, abs(s.imag())], order, precision=bits)
+        self._extended(int(cost[0]))
+        return self._ask(lambda L: pari.lfun(L, s, order, precision=bits))
+
+    def _forced_order(self, s: Gen) -> int:
+        """The order of vanishing that the root number or the poles of the gamma factors force."""
+        weights = self.form.system.weight.weights
+        if s.type() != "t_INT":
+            return 0
+        if 2 * s == max(weights):
+            return int(self.form.root_number() == -1)
+        return sum(bool(2 * s <= max(weights) - k) for k in weights)
+
+    def _by_few_terms(self, s: Gen) -> Gen | None:
+        """The value far to the right, where the series itself converges fast and PARI is slow."""
+        system, bits = self.form.system, self.bits + GUARD_BITS
+        # By Ramanujan's bound, term m is at most m^(-1 - excess).
+        excess = s.real() - pari(system.weight.largest + 1) / 2 - (2 * system.level.field.degree).bit_length()
+        if 8 * excess < bits:
+            return None
+        terms = self._extended(int(2 ** float((bits + 8) / excess)))
+        return sum((a * (-s * pari(m).log(precision=2 * bits)).exp() for m, a in enumerate(terms[1:], 2)), pari(1))
+
     def derivative(self, s: NumberLike, order: IntegerLike = 1) -> Real:
         """A derivative at a complex number. It is real where s is.
+
+        A zero that the root number or the gamma factors force needs no eigenvalues.
 
         EXAMPLES::
 
@@ -171,7 +210,9 @@ class LSeries(SageObject):
             1.5186330
         """
         order, point = checked_integer(order, "the order", 0), _number(s, self.bits)
-        value = self._ask(lambda L: pari.lfun(L, point, order, precision=self.bits + GUARD_BITS))
+        value = pari(0) if order < self._forced_order(point) else None if order else self._by_few_terms(point)
+        if value is None:
+            value = self._by_pari(point, order)
         parts = [RealField(self.bits)(part) for part in (value.real(), value.imag())]
         return parts[0] if point.imag() == 0 else ComplexField(self.bits)(*parts)
 
@@ -195,10 +236,17 @@ class LSeries(SageObject):
 
             >>> NewformSpace(QQ, 11).newforms()[0].lseries(prec=30).zeros(9)
             [6.3626139, 8.6035396]
+            >>> NewformSpace(QQ, 389).rational_newforms()[0].lseries(prec=30).zeros(0)
+            [0.00000000, 0.00000000]
         """
-        limit = _number(height, self.bits).real()
-        found = self._ask(lambda L: pari.lfunzeros(L, limit, precision=self.bits + GUARD_BITS))
-        return [RealField(self.bits)(zero) for zero in found]
+        limit = _number(height, self.bits)
+        if limit.imag() != 0 or limit < 0:
+            raise ValueError(f"the height must be a real number that is at least 0, not {height!r}")
+        _require_moderate(limit, "the height")
+        # PARI refuses an empty interval, and warns about a tiny one.
+        searched = max(limit, pari(1) / 8)
+        found = self._ask(lambda L: pari.lfunzeros(L, searched, precision=self.bits + GUARD_BITS))
+        return [RealField(self.bits)(zero) for zero in found if limit == searched or zero <= limit]
 
     def check_functional_equation(self) -> Real:
         """The relative error of the functional equation at a test point: 2 to the ``lfuncheckfeq``.
@@ -212,10 +260,24 @@ class LSeries(SageObject):
         return RealField(self.bits)(2) ** int(bits)
 
 
+def _require_moderate(value: Gen, name: str) -> None:
+    if abs(value) > LARGEST_ARGUMENT:
+        raise ValueError(f"{name} is too large: PARI's L-functions are out of reach beyond {LARGEST_ARGUMENT}")
+
+
 def _number(s: Any, precision: int) -> Gen:
     if isinstance(s, str):
         raise TypeError(f"expected a number, not the text {s!r}")
     if isinstance(s, Integral):
         return pari(int(s))
-    z = ComplexField(max(precision, 53))(s)
-    return pari(z.real().exact_rational()) + pari("I") * pari(z.imag().exact_rational())
+    if isinstance(s, Fraction):
+        return pari(s.numerator) / s.denominator
+    try:
+        z = None if s is None else ComplexField(max(precision, 53))(s)
+    except (TypeError, ValueError):
+        z = None
+    if z is None:
+        raise TypeError(f"expected a real or complex number, not {s!r}")
+    if any(part.is_NaN() or part.is_infinity() for part in z):
+        raise ValueError(f"expected a finite number, not {s!r}")
+    return (pari(z.real().exact_rational()) + pari("I") * pari(z.imag().exact_rational())).simplify()
