@@ -15,6 +15,9 @@ from .level_cache import SharedLevel, Signs
 
 Allowed = Mapping[Prime, Sequence[int]]
 
+# Searches up to this degree are sparse. A later one may split the whole sign space, so there is only one.
+LARGEST_SMALL_DEGREE = 4
+
 
 class Sieve:
     """For a non-zero sign space."""
@@ -38,7 +41,7 @@ class Sieve:
             bound = min(bound, self._module.modulo(p, lambda x: AllowedSpace(x, self._conditions).dimension()))
             if (missing := bound - sum(system.degree for system in found)) <= degree:
                 break
-            degree = min(degree + 1 + degree // 2, missing)
+            degree = min(max(2 * degree, 1), missing) if degree < LARGEST_SMALL_DEGREE else missing
             found = list(filter(self._is_allowed, self._shared.systems([self._signs], degree)))
             if bound - sum(system.degree for system in found) <= degree:
                 break
