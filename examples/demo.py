@@ -1,4 +1,4 @@
-"""Hecke data for level 31 over Q(√5) and for level 1062347 over Q."""
+"""Hecke data for level 31 over Q(√5) and for level 1062347 over Q with its five elliptic curves."""
 
 from sage_omf import NewformSpace
 
@@ -18,3 +18,4 @@ print(f"\n{S}\n{len(S.lattice().genus())} classes, dimension {S.dimension()}")
 print("traces:", ", ".join(f"T_{p}: {S.hecke_array(p).diagonal().sum()}" for p in (2, 3, 5, 7)))
 for f in S.rational_newforms():
     print(f.label(), f.eigenvalues(30))
+    print(" ", f.elliptic_curve())

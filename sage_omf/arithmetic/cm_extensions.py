@@ -19,6 +19,14 @@ LARGEST_CERTIFIED = 10**4  # Minkowski's bound; a proof visits every prime below
 LARGEST_COUNTED = 10**9  # over Q; PARI's qfbclassno is known to be right twenty times further
 
 
+def small_radicand(field: BaseField, d: Gen) -> Gen:
+    """For a totally negative d, an integer d·b² of small trace."""
+    ideal = field.product(*(prime.power(-(e // 2)) for prime, e in field.factor(field.ideal(d))))
+    basis = [field.element(column) for column in ideal]
+    gram = from_columns([[field.nf.nfelttrace(-d * a * b) for a in basis] for b in basis])
+    return d * field.element(ideal * gram.qflllgram()[0]) ** 2
+
+
 class CMExtension(QuadraticExtension):
     """K = F(√d), for a totally negative d."""
 
@@ -40,18 +48,10 @@ class CMExtension(QuadraticExtension):
             h = D.qfbclassno() if -D <= LARGEST_COUNTED else D.quadclassunit()[0]
         return Fraction(int(h), {-3: 3, -4: 2}.get(int(D), 1))
 
-    def _small_radicand(self) -> Gen:
-        """An integer d·b² of small trace. PARI loses its precision on a polynomial with unbalanced roots."""
-        field = self.field
-        ideal = field.product(*(prime.power(-(e // 2)) for prime, e in field.factor(field.ideal(self.d))))
-        basis = [field.element(column) for column in ideal]
-        gram = from_columns([[field.nf.nfelttrace(-self.d * a * b) for a in basis] for b in basis])
-        return self.d * field.element(ideal * gram.qflllgram()[0]) ** 2
-
     def _mass_over_field(self, certify: bool) -> Fraction:
         field, n = self.field, self.field.degree
         with fixed_seed():
-            nf = field.nf.rnfinit(pari("x") ** 2 - self._small_radicand()).nfinit()
+            nf = field.nf.rnfinit(pari("x") ** 2 - small_radicand(field, self.d)).nfinit()
             log_bound = math.log(abs(int(nf[2]))) / 2 + math.lgamma(2 * n + 1) - n * math.log(math.pi * n * n)
             certify = certify and log_bound <= math.log(LARGEST_CERTIFIED)
             bnf = _class_group(nf, certify)

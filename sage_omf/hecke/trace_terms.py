@@ -22,7 +22,7 @@ from ..arithmetic.pari_tools import Gen
 from ..arithmetic.primes import Prime
 from ..arithmetic.quadratic import QuadraticExtension, is_square, selmer_basis
 from ..kernel.control import Progress
-from .coefficient_field import real_roots
+from .embeddings import real_values
 from .tree_paths import LocalRotation
 
 
@@ -117,11 +117,9 @@ class Rotations(Term):
 
 def _character_sum(field: BaseField, weights: tuple[int, ...], m: int, trace: Gen) -> int:
     """The sum, over the roots ζ of order m, of the product over the places of Σ ζ^j for |j| < k/2."""
-    bits = 128 + 4 * field.degree * (len(str(trace)) + len(str(field.polynomial)))
-    values = (float(trace.lift().subst("y", root)) for root in real_roots(field, bits))
     product = [1] + [0] * (m - 1)
-    for k, value in zip(weights, values):
-        turns = round(m * math.acos(value / 2) / (2 * math.pi))
+    for k, value in zip(weights, real_values(field, trace)):
+        turns = round(m * math.acos(float(value) / 2) / (2 * math.pi))
         # m powers in a row sum to zero.
         exponents = [turns * (j + 1 - k // 2) for j in range((k - 1) % m)]
         product = [sum(product[(i - j) % m] for j in exponents) for i in range(m)]

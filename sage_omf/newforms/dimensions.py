@@ -5,9 +5,9 @@ from __future__ import annotations
 from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.aliases import FieldLike, IdealLike, Integer, SignsLike, WeightLike
-from ..arithmetic.inputs import checked_signs, checked_weight
+from ..arithmetic.inputs import checked_weight
 from ..hecke.trace_formula import dimension_of_cusp_forms, dimension_of_newforms
-from ..text.arguments import read_field, read_ideal
+from ..text.arguments import read_field, read_ideal, read_signs
 
 
 def newform_dimension(field: FieldLike, level: IdealLike, weight: WeightLike = 2, signs: SignsLike = None) -> Integer:
@@ -29,7 +29,7 @@ def newform_dimension(field: FieldLike, level: IdealLike, weight: WeightLike = 2
     base = read_field(field)
     weights = checked_weight(base, weight)
     ideal = read_ideal(base, level, "the level")
-    return ZZ(dimension_of_newforms(ideal, weights, checked_signs(ideal, signs)))
+    return ZZ(dimension_of_newforms(ideal, weights, read_signs(ideal, signs)))
 
 
 def cusp_dimension(field: FieldLike, level: IdealLike, weight: WeightLike = 2) -> Integer:
