@@ -1,0 +1,73 @@
+// Some columns of the product of two sparse matrices with entries of 32 bits.
+#pragma once
+#include <cstring>
+
+#include "common/integers.hpp"
+#include "common/runtime.hpp"
+
+namespace omf {
+
+struct SmallRows {
+    const i64* starts;
+    const int32_t* indices;
+    const int32_t* data;
+};
+
+// Where each row of the product would start if no terms met.
+inline void bound_rows(SmallRows left, SmallRows right, i64 count, i64 columns, i64* starts) {
+    starts[0] = 0;
+    for (i64 r = 0; r < count; ++r) {
+        i64 terms = 0;
+        for (i64 k = left.starts[r]; k < left.starts[r + 1]; ++k)
+            terms += right.starts[left.indices[k] + 1] - right.starts[left.indices[k]];
+        starts[r + 1] = starts[r] + std::min(terms, columns);
+    }
+}
+
+// Writes one row without zeros, in no order, and gives its length. slots is -1 everywhere, before and after.
+inline int32_t multiply_row(SmallRows left, SmallRows right, i64 r, const int32_t* places, int32_t* __restrict slots,
+                            int32_t* __restrict indices, int32_t* __restrict data) {
+    int32_t length = 0, kept = 0;
+    bool overflows = false;
+    for (i64 k = left.starts[r]; k < left.starts[r + 1]; ++k) {
+        const int32_t factor = left.data[k];
+        for (i64 j = right.starts[left.indices[k]], end = right.starts[left.indices[k] + 1]; j < end; ++j) {
+            const int32_t column = places[right.indices[j]];
+            if (column < 0) continue;
+            int32_t term;
+            overflows |= __builtin_mul_overflow(factor, right.data[j], &term);
+            if (slots[column] < 0) slots[column] = length, indices[length] = column, data[length++] = term;
+            else overflows |= __builtin_add_overflow(data[slots[column]], term, &data[slots[column]]);
+        }
+    }
+    require_fit(!overflows, "an entry of a product needs more than 32 bits");
+    for (int32_t i = 0; i < length; ++i) {
+        slots[indices[i]] = -1;
+        indices[kept] = indices[i], data[kept] = data[i];
+        kept += data[i] != 0;
+    }
+    return kept;
+}
+
+// places: the column of the result for each column of the product, or -1. starts comes from bound_rows.
+// Each thread writes its rows from their bound on, and the gaps are closed afterwards.
+inline void multiply_rows(Job& job, SmallRows left, SmallRows right, i64 count, const int32_t* places, i64 columns,
+                          i64* starts, int32_t* indices, int32_t* data) {
+    const i64 parts = starts[count] > 1 << 16 ? std::min<i64>(job.threads(), count) : 1;
+    std::vector<i64> firsts, offsets;
+    for (i64 part = 0; part <= parts; ++part) firsts.push_back(count * part / parts), offsets.push_back(starts[firsts.back()]);
+    job.for_ranges(parts, 1e6, [&](i64 part, i64) {
+        std::vector<int32_t> slots(columns, -1);
+        for (i64 r = firsts[part], end = offsets[part]; r < firsts[part + 1]; ++r) {
+            if (r % 256 == 255) job.checkpoint();
+            starts[r + 1] = end += multiply_row(left, right, r, places, slots.data(), indices + end, data + end);
+        }
+    });
+    for (i64 part = 1; part < parts; ++part) {
+        const i64 to = starts[firsts[part]], length = starts[firsts[part + 1]] - offsets[part];
+        for (int32_t* array : {indices, data}) std::memmove(array + to, array + offsets[part], 4 * length);
+        for (i64 r = firsts[part]; r < firsts[part + 1]; ++r) starts[r + 1] -= offsets[part] - to;
+    }
+}
+
+}  // namespace omf
