@@ -25,6 +25,7 @@ from ..text.label_warnings import warn_the_caller
 from ..text.polynomials import field_of_polynomial
 
 Record = dict[str, Any]
+_IN_W = QQ["w"]
 
 
 def coefficient_list(polynomial: Polynomial) -> list[str]:
@@ -69,7 +70,7 @@ def lmfdb_level_label(series: Record, level: Record) -> str | None:
 
 
 def ideal_record(ideal: FactoredIdeal) -> Record:
-    generators = (str(QQ["w"](x.list())) for x in ideal.generators())
+    generators = (str(_IN_W(x.list())) for x in ideal.generators())
     return {"label": ideal.label(), "generators": list(generators)}
 
 

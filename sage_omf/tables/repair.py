@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import sqlite3
 from collections import Counter
@@ -12,11 +13,14 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.fields import base_field
 from ..kernel.control import Progress
 from .database import Store
 from .newform_table import NewformTable
 from .output import temporary_beside
-from .pages import Pages
+from .pages import Pages, Values
 from .records import Record, field_of, level_of, level_record, prime_records, series_record
 from .rows import FormRow, LevelRow, SeriesRow
 from .signals import stopping_cleanly
@@ -48,12 +52,16 @@ class _Remains:
                     with suppress(ValueError, TypeError):
                         self._add(rowid, values)
                 progress.report(number / pages.count)
+        # Over Q a label names the series too, should its row be lost.
+        for series, label in self._found.execute("SELECT series, min(label) FROM forms GROUP BY series"):
+            if match := re.fullmatch(r"\d+\.(\d+)\.a\.[a-z]+", label):
+                self.series.setdefault(series, series_record(base_field(QQ), (int(match[1]),)))
         self._listed = self._count_forms(pages)
 
     def close(self) -> None:
         self._found.close()
 
-    def _add(self, rowid: int, values: list) -> None:
+    def _add(self, rowid: int, values: Values) -> None:
         if len(values) == len(FormRow._fields):
             FormRow(*values).record()
             self._found.execute("INSERT INTO forms VALUES (?, ?, ?, ?, ?, ?, ?)", values)
@@ -166,7 +174,6 @@ def repair_table(path: FilePath) -> NewformTable:
 
     EXAMPLES::
 
-        >>> from sage_omf.tables.repair import repair_table
         >>> path = folder / "mended.db"
         >>> _ = compute_table(path, QQ, range(1, 16))
         >>> _ = path.write_bytes(path.read_bytes().replace(b'"eigenvalues":[-2,', b'"eigenvalues":[-1,'))

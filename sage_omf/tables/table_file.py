@@ -54,10 +54,9 @@ def _beginning(path: Path) -> bytes:
 
 
 def _has_lost_its_header(start: bytes) -> bool:
-    if start.startswith(SQLITE_MAGIC) and len(start) < 100:
-        return True
-    has_schema = b"rational_bound INTEGER NOT NULL" in start[:4096] and b"\0" in start
-    return has_schema or (start.startswith(bytes(16)) and b'{"label":"' in start)
+    if start.startswith(SQLITE_MAGIC):
+        return len(start) < 100 or b"rational_bound INTEGER NOT NULL" in start[:4096]
+    return b"\0" in start and (b"rational_bound INTEGER NOT NULL" in start[:4096] or b'{"label":"' in start)
 
 
 def is_database(path: Path) -> bool:

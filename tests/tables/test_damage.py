@@ -9,9 +9,7 @@ import pytest
 from support import GOLDEN, QQ
 from table_support import DATA, execute, exported, run, stored_levels
 
-from sage_omf import NewformTable, compute_table
-from sage_omf.tables.repair import repair_table
-from sage_omf.tables.table_file import DamagedTableError
+from sage_omf import DamagedTableError, NewformTable, compute_table, repair_table
 
 SECTOR = 512
 
@@ -79,10 +77,10 @@ def test_repairs_of_zeroed_sectors_and_pages(sound, tmp_path):
     data, whole, path = sound.read_bytes(), forms_by_level(sound), tmp_path / "t.db"
     starts = random.Random(1).sample(range(0, len(data), SECTOR), 8)
     kept = []
-    for start, length in [(0, SECTOR), (0, 4096), *((start, SECTOR) for start in starts)]:
+    for start, length in [(0, SECTOR), (0, 4096), (4096, 4096), *((start, SECTOR) for start in starts)]:
         path.write_bytes(zeroed(data, start, length))
         kept.append(check_repair(path, whole))
-    assert kept[:2] == [62, 62] and sorted(kept)[1] > 30
+    assert kept[:3] == [62, 62, 62] and min(kept) > 10
 
 
 def test_a_file_cut_short(sound, tmp_path):

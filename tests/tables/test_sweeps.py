@@ -16,8 +16,9 @@ import pytest
 from support import CUBIC, GOLDEN, QQ
 from table_support import DATA, command, ending, execute, exported, run, stored_levels
 
-from sage_omf import NewformTable, compute_table
+from sage_omf import NewformTable, clear_caches, compute_table
 from sage_omf.arithmetic.fields import base_field
+from sage_omf.sources.conic.small_genus import SmallGenus
 from sage_omf.tables import worker
 from sage_omf.tables.plan import Plan
 
@@ -115,6 +116,20 @@ def test_a_range_that_cannot_be_stored_is_refused_first(tmp_path):
         with pytest.raises(ValueError, match=words):
             compute_table(tmp_path / "t.db", QQ, norms)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_worker_finds_the_small_genus_of_a_field_once(tmp_path, monkeypatch):
+    build = SmallGenus.__init__
+
+    def noted(genus, classes):
+        with (tmp_path / "built").open("a") as file:
+            print(classes.level.norm, file=file)
+        build(genus, classes)
+
+    clear_caches()
+    monkeypatch.setattr(SmallGenus, "__init__", noted)
+    compute_table(tmp_path / "t.db", GOLDEN, "900..1000", rational=True, jobs=1)
+    assert (tmp_path / "built").read_text().split() == ["1"]
 
 
 def count_forms(path, jobs):
