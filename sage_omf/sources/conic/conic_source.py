@@ -13,7 +13,6 @@ from ...hecke.component import Component
 from ...hecke.operators import Operators
 from ...lattices.mass import require_room_for_genus
 from ...orthogonal.ambient import AmbientForms, eisenstein_functions
-from ...orthogonal.degeneracy import traces_to
 from ...orthogonal.harmonic_forms import ambient_forms
 from ...orthogonal.harmonics import require_room_for_weight
 from ..genus import GenusSource
@@ -23,7 +22,7 @@ from .orbit_set import OrbitSet, Place
 from .plan import plan_for, share_of_genus_cost
 from .residue_ring import ResidueRing, residue_ring
 from .small_genus import SmallGenus, forget_genera, small_genus
-from .superorders import LoweredGenus, LoweredPlace, superorders
+from .superorders import OldForms
 
 
 class ConicSource(Source):
@@ -51,6 +50,7 @@ class ConicSource(Source):
     def clear_cache(cls) -> None:
         forget_genera()
         plan_for.cache_clear()
+        share_of_genus_cost.cache_clear()
 
     @cached_property
     def orbits(self) -> OrbitSet:
@@ -62,12 +62,12 @@ class ConicSource(Source):
         return (OrbitSet if self.weight.is_trivial else OrbitLattices)(genus, places)
 
     @cached_property
-    def _superorders(self) -> list[LoweredGenus | LoweredPlace]:
-        return list(superorders(self.orbits))
+    def _old_forms(self) -> OldForms:
+        return OldForms(self.orbits)
 
     def sign_space(self, signs: Signs) -> Component:
         forms = self.restored_forms(signs, None)
-        excluded = [trace for x in self._superorders for _, trace in traces_to(forms, x)] if forms.size else []
+        excluded = self._old_forms.functions(forms) if forms.size else []
         # Over any conic the Eisenstein series are old.
         if not self.orbits.places:
             excluded += eisenstein_functions(self.orbits.genus.classes, forms)

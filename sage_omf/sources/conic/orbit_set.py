@@ -64,10 +64,10 @@ class OrbitSet:
 
     def state(self) -> State:
         """With it, a loaded space finds its orbits only once it needs an operator."""
-        return {"representatives": self.representatives, "stabilizers": self._stabilizers}
+        return {"representatives": self.representatives, "stabilizers": self.stabilizers}
 
     def restore(self, state: State) -> None:
-        self.representatives, self._stabilizers = state["representatives"], state["stabilizers"]
+        self.representatives, self.stabilizers = state["representatives"], state["stabilizers"]
 
     @cached_property
     def representatives(self) -> Array:
@@ -75,13 +75,13 @@ class OrbitSet:
         return self.orbits.representatives()
 
     @cached_property
-    def _stabilizers(self) -> list[Array]:
+    def stabilizers(self) -> list[Array]:
         """The orbit and the sign bits of each of their elements but the identities."""
         return list(self.orbits.stabilizers())
 
     @cached_property
     def orders(self) -> Array:
-        return np.bincount(self._stabilizers[0], minlength=len(self.representatives)) + 1
+        return np.bincount(self.stabilizers[0], minlength=len(self.representatives)) + 1
 
     @cached_property
     def below(self) -> Array:
@@ -96,7 +96,7 @@ class OrbitSet:
     def support(self, character: int) -> Array:
         """The orbits on whose stabilizers the character is trivial."""
         supported = np.ones(len(self.orders), dtype=bool)
-        owners, bits = self._stabilizers
+        owners, bits = self.stabilizers
         supported[owners[signs(bits, character) < 0]] = False
         return supported.nonzero()[0]
 

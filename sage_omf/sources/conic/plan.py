@@ -73,6 +73,7 @@ def plan_for(level: FactoredIdeal) -> Plan:
     return min((_plan(level, forced + simple[:k], k == least) for k in counts), key=lambda plan: plan.seconds)
 
 
+@lru_cache(maxsize=4)
 def share_of_genus_cost(level: FactoredIdeal) -> float:
     """The time of the plan in weight 2, over that of the level's own genus."""
     plan, n = plan_for(level), level.field.degree

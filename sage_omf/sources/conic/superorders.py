@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from ...arithmetic.pari_tools import Array
 from ...lattices.lowering import Lowering
-from ...lattices.neighbour_table import Isometries
+from ...lattices.neighbour_table import Isometries, NeighbourTable, signs
+from ...linalg.sparse import SparseMatrix
+from ...orthogonal.ambient import AmbientForms, ScalarForms
+from ...orthogonal.degeneracy import traces_to
 from .orbit_lattices import OrbitLattices, products
 from .orbit_set import OrbitSet
 from .small_genus import SmallGenus
@@ -65,6 +68,43 @@ class LoweredGenus:
         return [(x | rest << below, mask | rest << above) for x, mask in self._lowering.lower_characters(own)]
 
 
-def superorders(upper: OrbitSet) -> Iterator[LoweredGenus | LoweredPlace]:
-    yield from (LoweredGenus(upper, *pair) for pair in upper.genus.lowerings.values())
-    yield from (LoweredPlace(upper, number) for number in range(len(upper.places)))
+class OldForms:
+    """The traces from the forms on a set of orbits to all its superorders."""
+
+    def __init__(self, upper: OrbitSet) -> None:
+        self._upper = upper
+        self._genera = [LoweredGenus(upper, *pair) for pair in upper.genus.lowerings.values()]
+        self._places = [LoweredPlace(upper, number) for number in range(len(upper.places))]
+
+    def functions(self, forms: AmbientForms) -> list[SparseMatrix]:
+        """Matrices whose columns span the old space."""
+        found = [trace for lowering in self._genera for _, trace in traces_to(forms, lowering)]
+        if isinstance(forms, ScalarForms) and self._places:
+            return [*found, self._scalar_traces(forms)]
+        return found + [trace for lowering in self._places for _, trace in traces_to(forms, lowering)]
+
+    @cached_property
+    def _table(self) -> tuple[NeighbourTable, Array, Array]:
+        """The inclusions at all places as one table into all the lower orbits, and the stabilizers of those."""
+        targets, bits, owners, lower_bits, offset = [], [], [], [], 0
+        for t, lowering in enumerate(self._places, start=len(self._upper.genus.classes.sign_primes)):
+            for side, inclusions in enumerate(lowering.inclusions):
+                targets.append(inclusions.sources + offset)
+                bits.append(inclusions.bits ^ side << t)
+            owners.append(lowering.lower.stabilizers[0] + offset)
+            lower_bits.append(lowering.lower.stabilizers[1])
+            offset += len(lowering.lower.orbits)
+        shift = len(self._upper.sign_primes)
+        keys = np.sort(np.array(targets).T << shift | np.array(bits).T).ravel()
+        starts, counts = np.arange(0, len(keys), len(targets)), np.ones(len(keys), dtype=np.int32)
+        labels = (keys >> shift).astype(np.int32), (keys % 2**shift).astype(np.uint32)
+        table = NeighbourTable(starts, starts + len(targets), *labels, counts)
+        return table, np.concatenate(owners), np.concatenate(lower_bits)
+
+    def _scalar_traces(self, forms: ScalarForms) -> SparseMatrix:
+        """What `traces_to` gives at each place, side by side. A sweep over small levels needs it at one stroke."""
+        table, owners, bits = self._table
+        supported = np.ones(sum(len(lowering.lower.orbits) for lowering in self._places), dtype=np.int32)
+        supported[owners[signs(bits, forms.character) < 0]] = 0
+        numbers = supported.cumsum(dtype=np.int32)
+        return SparseMatrix(*table.signed(forms.support, numbers * supported - 1, forms.character), int(numbers[-1]))
