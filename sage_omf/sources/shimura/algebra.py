@@ -86,8 +86,8 @@ class Algebra:
     def __init__(self, field: BaseField, b: Gen, centre: Sequence[Gen]) -> None:
         self.field, self.b, self.centre, self.size = field, b, centre, 4 * field.degree
         n = field.degree
-        self._powers = powers_of_generator(field)
-        self._theta = self._powers[1]
+        self.powers = powers_of_generator(field)
+        self._theta = self.powers[1]
         self.polynomial = self._theta.charpoly()
         companion = self.polynomial.matcompanion().mattranspose()
         self._one = pari.matid(n)
@@ -101,7 +101,7 @@ class Algebra:
         return pari(x).lift().subst("y", self._generator) * self._one
 
     def element(self, coordinates: Sequence[Gen]) -> Gen:
-        return pari(list(coordinates)) * self._powers
+        return pari(list(coordinates)) * self.powers
 
     def coordinates(self, x: Gen) -> Gen:
         return self.times(x).mattranspose()[0].Vec()

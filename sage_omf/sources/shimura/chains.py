@@ -56,6 +56,9 @@ class Complex:
         self._offsets = np.cumsum([0, *(len(piece.generators) for piece in curve.pieces)])
         self.vertex_count, self.edge_count = len(curve.pieces) * self.count, int(self._offsets[-1]) * self.count
 
+    def piece_of(self, edge: int) -> int:
+        return int(np.searchsorted(self._offsets, edge // self.count, side="right")) - 1
+
     def _digits(self, vertices: Array) -> list[Array]:
         return [vertices // stride % own.count for own, stride in zip(self.points, self._strides)]
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Protocol
 
@@ -17,6 +18,8 @@ from ...kernel.control import Progress
 from ...linalg.sparse import SparseMatrix, scaled
 from ...linalg.subspaces import left_kernel
 from .chains import ChainMap, Complex, Terms
+from .field_blocks import block_kernel, completed, first_rows, stacked, times
+from .weighted_chains import WeightedChains
 
 
 class Chains(Protocol):
@@ -28,9 +31,6 @@ class Chains(Protocol):
         """The same for another complex."""
 
     def boundary(self) -> SparseMatrix: ...
-
-    def faces(self) -> SparseMatrix:
-        """Rows that span the boundaries of the faces."""
 
     def image(self, rows: SparseMatrix, chain_map: ChainMap, target: Chains) -> SparseMatrix:
         """Of these rows."""
@@ -71,25 +71,41 @@ class PlainChains:
         return None
 
 
-def new_homology(chains: Chains, weight: Weight) -> tuple[SparseMatrix, SparseMatrix]:
-    """Cycles that are a basis modulo faces, oldforms and the wrong signs, and columns that give coordinates there.
-
-    In weight 2 they are a basis of the image of all integer cycles, so that the operators are integral.
-    """
-    cells, integral = chains.complex, weight.is_trivial
-    cycles = left_kernel(chains.boundary(), integral)
-    relations = [chains.faces()]
+def _relations(chains: Chains, cycles: Callable[[Chains], SparseMatrix]) -> Iterator[SparseMatrix]:
+    """Oldforms, and forms with the wrong sign at a prime of odd exponent, from rows that span the cycles."""
+    cells = chains.complex
     for lower, transfer in cells.lower_complexes():
         below = chains.on(lower)
-        relations.append(below.image(left_kernel(below.boundary(), integral).basis, transfer, chains))
-    for k, points in enumerate(cells.points):
-        if points.are_lines:
-            images = chains.image(cycles.basis, partial(cells.atkin_lehner, k), chains)
-            relations.append(images.plus(-cells.signs[k], cycles.basis))
+        yield below.image(cycles(below), transfer, chains)
+    if lines := [k for k, points in enumerate(cells.points) if points.are_lines]:
+        rows = cycles(chains)
+        for k in lines:
+            yield chains.image(rows, partial(cells.atkin_lehner, k), chains).plus(-cells.signs[k], rows)
+
+
+def integral_homology(chains: PlainChains) -> tuple[SparseMatrix, SparseMatrix]:
+    """Cycles that are a basis modulo faces, oldforms and the wrong signs, and columns that give coordinates there.
+
+    They are a basis of the image of all integer cycles, so that the operators are integral.
+    """
+    cycles = left_kernel(chains.boundary(), True)
+    relations = [chains.faces(), *_relations(chains, lambda own: left_kernel(own.boundary(), True).basis)]
     columns = SparseMatrix.side_by_side(cycles.basis.columns, [rows.transpose() for rows in relations])
     # The kernel holds the functions on the quotient, and its duals are generators.
-    quotient = left_kernel(cycles.duals @ columns, integral)
+    quotient = left_kernel(cycles.duals @ columns, True)
     return quotient.duals @ cycles.basis, (quotient.basis @ cycles.duals).transpose()
+
+
+def rational_homology(chains: WeightedChains, weight: Weight) -> tuple[SparseMatrix, SparseMatrix]:
+    """The same over the weight's field. The simplest relations go first, which keeps the systems small."""
+    coefficients, cycles = weight.coefficients, block_kernel(chains.boundary())
+    others = _relations(chains, lambda own: first_rows(coefficients, block_kernel(own.boundary()).basis))
+    basis, coordinates = cycles.basis, cycles.duals.transpose()
+    for rows in (chains.faces(True), chains.faces(False), stacked(basis.columns, list(others))):
+        quotient = block_kernel(completed(coefficients, times(rows, coordinates)).transpose())
+        basis = basis.chosen_rows(quotient.duals.indices.tolist())
+        coordinates = completed(coefficients, times(first_rows(coefficients, coordinates), quotient.basis.transpose()))
+    return basis, coordinates
 
 
 class NewHomology(Operators):
@@ -110,14 +126,22 @@ class NewHomology(Operators):
         return 40 * min(self._basis.columns + self.size, 100 * prime.norm * self.weight.dimension)
 
     def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
-        chains, chosen = self._chains, SparseMatrix.unit_rows(positions, self.size) @ self._basis
-        parts, done, total = [], 0, sum(prime.norm for prime in primes)
+        chains, coefficients = self._chains, self.weight.coefficients
+        blocks, offsets = np.divmod(np.array(positions, dtype=np.int64), coefficients.degree)
+        blocks, places = np.unique(blocks, return_inverse=True)
+        chosen, parts = self._basis.chosen_rows((blocks * coefficients.degree).tolist()), []
+        wanted = (places * coefficients.degree + offsets).tolist()
+        done, total = 0, sum(prime.norm for prime in primes)
         with Progress("Shimura curve") as progress:
             for number, prime in enumerate(primes if len(positions) else ()):
                 progress.report(done / total)
-                image = chains.image(chosen, partial(chains.complex.hecke, prime), chains) @ self._coordinates
+                image = times(chains.image(chosen, partial(chains.complex.hecke, prime), chains), self._coordinates)
+                image = completed(coefficients, image).chosen_rows(wanted)
                 rows, columns, data, denominator = image.entries()
-                data = scaled(data, prime.norm ** (self.weight.largest // 2 - 1))
-                parts.append((rows + number * len(positions), columns, data, denominator))
+                factor = prime.norm ** (self.weight.largest // 2 - 1)
+                common = math.gcd(factor, denominator)
+                parts.append(
+                    (rows + number * image.rows, columns, scaled(data, factor // common), denominator // common)
+                )
                 done += prime.norm
         return SparseMatrix.from_entries((len(primes) * len(positions), self.size), parts)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import combinations
 
 from sage.libs.pari import pari
 
@@ -11,7 +12,8 @@ from ...arithmetic.pari_tools import Array, Gen
 from ...arithmetic.primes import Prime
 from ...linalg.family import random_source
 from .algebra import Algebra, Quaternion, conjugate
-from .arrays import row_span, to_integers
+from .arrays import product, row_span, to_integers, to_pari
+from .norm_search import short_basis
 
 
 class Order:
@@ -22,8 +24,30 @@ class Order:
         return self.algebra.real(self.basis, bits)
 
     @cached_property
-    def gram(self) -> Gen:
-        return self.algebra.trace_form(self.basis)
+    def gram(self) -> Array:
+        return to_integers(self.algebra.trace_form(self.basis))
+
+    @cached_property
+    def _dual(self) -> tuple[Array, int]:
+        dual = to_pari(self.gram) ** -1
+        return to_integers(dual * dual.denominator(1)), int(dual.denominator(1))
+
+    def inverses(self, target: Order, isometries: Array) -> Array:
+        """Of isometries onto the target. A denominator stays what it was."""
+        dual, denominator = self._dual
+        return product(product(target.gram, isometries.swapaxes(-1, -2)), dual) // denominator
+
+    @cached_property
+    def axes(self) -> Array:
+        """Three short elements of trace zero that span as much of all such as any three of a reduced basis."""
+        algebra, field = self.algebra, self.algebra.field
+        kernel = to_pari(to_integers(self.basis * (1 + algebra.conjugation) * self.inverse).T).matkerint()
+        lattice = row_span(kernel.mattranspose()) * self.basis
+        rows = short_basis(algebra, lattice, field.element(pari(1)))[0]
+        vectors = [pari(algebra.quaternion(row)[1:]).Col() for row in rows.mattranspose()]
+        triples = combinations(range(len(vectors)), 3)
+        volumes = ((abs(pari.matconcat([vectors[k] for k in triple]).matdet().norm()), triple) for triple in triples)
+        return to_integers(rows * self.inverse)[list(min(pair for pair in volumes if pair[0])[1])]
 
     def isometry(self, x: Quaternion) -> Array:
         return to_integers(self.basis * self.algebra.rotation(x) * self.inverse)

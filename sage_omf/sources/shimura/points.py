@@ -131,10 +131,7 @@ class Points:
         found = []
         for i, piece in enumerate(self.curve.pieces):
             table = neighbours(self.curve, i, self.prime, self.depth)
-            dual = piece.order.gram**-1
-            scale = dual.denominator(1)
-            adjoints = product(to_integers(self.curve.pieces[table.target].order.gram), table.isometries.swapaxes(1, 2))
-            inverses = product(adjoints, to_integers(dual * scale))
-            ends = np.argsort(self._image_lines(i, inverses, table.denominator * int(scale)))
+            inverses = piece.order.inverses(self.curve.pieces[table.target].order, table.isometries)
+            ends = np.argsort(self._image_lines(i, inverses, table.denominator))
             found.append((table, ends, self._image_lines(table.target, table.isometries, table.denominator)[ends]))
         return found

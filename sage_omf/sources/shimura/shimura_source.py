@@ -6,6 +6,7 @@ import math
 from functools import cached_property
 
 from ...arithmetic.aliases import State
+from ...arithmetic.caches import remembered
 from ...arithmetic.class_groups import log_zeta_estimate
 from ...arithmetic.digests import digest
 from ...arithmetic.ideals import FactoredIdeal
@@ -13,12 +14,17 @@ from ...arithmetic.limits import as_float, require_memory
 from ...clifford.ramification import is_outside_the_method
 from ...hecke.component import Component
 from ...hecke.operators import Operators
+from ...hecke.weight import Weight
 from ..source import Signs, Source
 from .chains import Complex
 from .curve import Curve, curve_of, restored_curve
-from .homology import Chains, NewHomology, PlainChains, new_homology
+from .homology import NewHomology, PlainChains, integral_homology, rational_homology
 from .points import Points, point_count, seeds_at
+from .representation import Representation
 from .residues import LARGEST_RING
+from .weighted_chains import WeightedChains
+
+_representations: dict[tuple[Curve, Weight, str], Representation] = {}
 
 
 def _log_sizes(level: FactoredIdeal) -> tuple[float, float]:
@@ -56,6 +62,7 @@ class ShimuraSource(Source):
     def clear_cache(cls) -> None:
         super().clear_cache()
         curve_of.cache_clear()
+        _representations.clear()
 
     @cached_property
     def _curve(self) -> Curve:
@@ -70,10 +77,14 @@ class ShimuraSource(Source):
         levels = zip(self.level, self._seeds)
         return [Points(self._curve, prime, e if e % 2 else e // 2, e % 2 == 1, seeds) for (prime, e), seeds in levels]
 
-    def _chains(self, signs: Signs, state: State) -> Chains:
-        if not self.weight.is_trivial:
-            raise NotImplementedError("a Shimura curve serves only weight 2")
-        return PlainChains(Complex(self._curve, self._points, [signs[prime] for prime in self.level.primes]))
+    def _chains(self, signs: Signs, state: State) -> PlainChains | WeightedChains:
+        cells = Complex(self._curve, self._points, [signs[prime] for prime in self.level.primes])
+        if self.weight.is_trivial:
+            return PlainChains(cells)
+        axes = state or [piece.order.axes for piece in self._curve.pieces]
+        key = self._curve, self.weight, digest(axes)
+        representation = remembered(_representations, key, lambda: Representation(*key[:2], axes), 4)
+        return WeightedChains(cells, representation)
 
     @cached_property
     def _origin(self) -> str:
@@ -81,7 +92,8 @@ class ShimuraSource(Source):
 
     def sign_space(self, signs: Signs) -> Component:
         chains = self._chains(signs, None)
-        forms = NewHomology(chains, self.weight, self._origin, new_homology(chains, self.weight))
+        bases = integral_homology(chains) if isinstance(chains, PlainChains) else rational_homology(chains, self.weight)
+        forms = NewHomology(chains, self.weight, self._origin, bases)
         return Component(forms, self.level, signs, True)
 
     def state(self) -> State:
