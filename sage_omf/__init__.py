@@ -13,6 +13,7 @@ from .clifford.maps import OrderIsomorphism, even_clifford_map, exterior_map
 from .clifford.orders import ParityFactorization, PseudoBasisOrder
 from .lattices.ternary_lattice import TernaryLattice
 from .newforms.curve_families import allowed_traces
+from .newforms.curve_newform import newform_of_curve
 from .newforms.dimensions import cusp_dimension, newform_dimension
 from .newforms.level_cache import clear_caches
 from .newforms.lmfdb import lmfdb_label, lmfdb_level, newform_from_lmfdb
@@ -49,6 +50,7 @@ __all__ = [
     "lmfdb_level",
     "newform_dimension",
     "newform_from_lmfdb",
+    "newform_of_curve",
     "order_of_level",
     "repair_table",
     "type_set",
