@@ -38,7 +38,7 @@ class HeckeFamily:
         if not self._component.excluded:
             return []
         assert self._forms.inverse_gram is not None
-        return [self._forms.inverse_gram, self._component.obstruction.transpose()]
+        return [self._forms.inverse_gram, SparseMatrix.columns_as_rows(self.size, self._component.excluded)]
 
     def operator(self, index: int) -> SparseMatrix:
         if index not in self._operators:

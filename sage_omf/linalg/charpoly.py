@@ -30,9 +30,13 @@ Method = Callable[[Iterator[int], int], dict[int, Array]]
 SMALLEST_FOR_SEQUENCES = 200
 # The traces of powers take blocks of columns, whose products have at most so many terms: 16 MB.
 BLOCK_ENTRIES = 2**21
-# Chains take about size³/3 vectorized steps for each of about size/16 primes. A term of a power is a
-# step in numpy, and soon one with Python integers, which is about this much slower.
-CHAIN_STEPS_FOR_A_TERM = 500
+# Measured nanoseconds, which only choose the method. For each prime, the chains eliminate size³/3 entries
+# in vector lanes, and the sequences take about size products with the matrix more than the chains do.
+CHAIN_COST, SEQUENCE_COST = 0.04, 1.5
+# The same for one term of a power of the matrix, in machine integers and in Python's.
+SHORT_TERM_COST, LONG_TERM_COST = 8, 80
+# More threads take chains only while all fit in this much, so that many cores cannot exhaust the memory.
+BYTES_FOR_THREADS = 2**31
 # Sequences modulo so many primes are handed to the threads together.
 SEQUENCES_AT_ONCE = 16
 
@@ -84,18 +88,20 @@ def _by_sequences(matrix: SparseMatrix, sums: list[int], primes: Iterator[int], 
 
 
 def _by_chains(matrix: SparseMatrix, primes: Iterator[int], wanted: int) -> dict[int, Array]:
-    groups = min(-(-wanted // CHAIN_PRIMES), thread_count())
-    size = groups * CHAIN_PRIMES * (4 * matrix.rows**2 + 32 * len(matrix.data))
-    require_memory(size, f"a Hecke polynomial of degree {matrix.rows} with many repeated roots")
+    each = CHAIN_PRIMES * (4 * matrix.rows**2 + 32 * len(matrix.data))
+    groups = min(-(-wanted // CHAIN_PRIMES), thread_count(), BYTES_FOR_THREADS // each + 1)
+    require_memory(groups * each, f"a Hecke polynomial of degree {matrix.rows} with many repeated roots")
     batch = list(islice(primes, groups * CHAIN_PRIMES))
     return characteristic_polynomials(matrix.starts, matrix.indices, [matrix.residues(q) % q for q in batch], batch)
 
 
-def _quicker_method(matrix: SparseMatrix, q: int) -> Method:
-    size = matrix.rows
-    if size >= SMALLEST_FOR_SEQUENCES:
+def _quicker_method(matrix: SparseMatrix, q: int, primes: int) -> Method:
+    size, terms = matrix.rows, matrix.rows * len(matrix.data)
+    saved = primes * (CHAIN_COST * size**3 - SEQUENCE_COST * terms)
+    if size >= SMALLEST_FOR_SEQUENCES and saved > 0:
         missing = size + 1 - len(_divisors(matrix, [q])[0])
-        if CHAIN_STEPS_FOR_A_TERM * missing * len(matrix.data) <= size**3 // 48:
+        short = min(missing, 63 // (matrix.row_norm + 1).bit_length())
+        if terms * (SHORT_TERM_COST * short + LONG_TERM_COST * (missing - short)) <= saved:
             return partial(_by_sequences, matrix, _power_sums(matrix, missing))
     return partial(_by_chains, matrix)
 
@@ -114,7 +120,8 @@ def rational_charpoly(matrix: SparseMatrix, ring: Any) -> Any:
     if matrix.rows == 0:
         return ring.one()
     primes = (q for q in moduli() if matrix.denominator % q)
-    method, bits = _quicker_method(matrix, next(primes)), _coefficient_bits(matrix) + 1
+    bits = _coefficient_bits(matrix) + 1
+    method = _quicker_method(matrix, next(primes), bits // 24 + 1)
     residues, modulus = np.zeros(matrix.rows + 1, dtype=np.int64), 1
     with Progress("Hecke polynomial") as progress:
         while (wanted := bits - modulus.bit_length()) >= 0:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -104,6 +105,13 @@ class SparseMatrix:
         offsets = np.cumsum([0, *(matrix.columns for matrix in matrices)]).tolist()
         parts = [matrix.entries(offset) for matrix, offset in zip(matrices, offsets)]
         return cls.from_entries((rows, offsets[-1]), parts)
+
+    @classmethod
+    def columns_as_rows(cls, rows: int, matrices: Sequence[SparseMatrix]) -> SparseMatrix:
+        """The transpose of side_by_side, with one sort."""
+        *offsets, total = accumulate((matrix.columns for matrix in matrices), initial=0)
+        parts = (matrix.entries(offset) for matrix, offset in zip(matrices, offsets))
+        return cls.from_entries((total, rows), [(j, i, data, denominator) for i, j, data, denominator in parts])
 
     @property
     def _lengths(self) -> Array:

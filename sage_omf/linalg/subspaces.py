@@ -12,6 +12,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .integer_kernels import saturated_kernel
+from .small_products import SmallRestriction
 from .sparse import SparseMatrix, checked_product
 
 
@@ -35,8 +36,7 @@ class Subspace:
 
     def restricted_matrix(self, operator: SparseMatrix, step: int, sparse: bool) -> Any:
         """Every step-th row, as a Sage matrix over QQ."""
-        whole = operator.to_sage(sparse)
-        return whole if step == 1 else whole[::step]
+        return (operator if step == 1 else operator.chosen_rows(range(0, operator.rows, step))).to_sage(sparse)
 
 
 class ProperSubspace(Subspace):
@@ -45,6 +45,8 @@ class ProperSubspace(Subspace):
         self.basis, self.duals = basis, duals
 
     def restricted_array(self, operator: SparseMatrix) -> Any:
+        with suppress(OverflowError):
+            return self._restriction(operator).to_scipy()
         columns = checked_product(operator.to_scipy(), self.duals.to_scipy().T.tocsr())
         return checked_product(self.basis.to_scipy(), columns)
 
@@ -55,6 +57,10 @@ class ProperSubspace(Subspace):
                 return SparseMatrix.from_scipy(self.restricted_array(operator)).to_sage(sparse)
         basis, duals = self._dense
         return basis[::step] * (operator.to_sage() * duals)
+
+    @cached_property
+    def _restriction(self) -> SmallRestriction:
+        return SmallRestriction(self.basis, self.duals)
 
     @cached_property
     def _dense(self) -> tuple[Any, Any]:

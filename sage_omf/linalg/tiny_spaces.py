@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
 from sage.libs.pari import pari
 
 from ..arithmetic.pari_tools import Array, Gen, integer_array, integers
 from .family import Family
 from .sparse import SparseMatrix
 
-LARGEST_TINY = 24
+# Beyond this size, the search modulo a prime is quicker.
+LARGEST_TINY = 8
 
 
 def _numerators(matrix: SparseMatrix) -> Gen:
-    rows, columns, data, _ = matrix.entries()
-    dense = np.zeros((matrix.rows, matrix.columns), dtype=np.result_type(data, np.int64))
-    np.add.at(dense, (rows, columns), data)
-    return pari.matrix(matrix.rows, matrix.columns, dense.ravel().tolist())
+    entries, starts = [0] * (matrix.rows * matrix.columns), matrix.starts.tolist()
+    indices, data = matrix.indices.tolist(), matrix.data.tolist()
+    for i in range(matrix.rows):
+        for k in range(starts[i], starts[i + 1]):
+            entries[i * matrix.columns + indices[k]] += data[k]
+    return pari.matrix(matrix.rows, matrix.columns, entries)
 
 
 def _lines(family: Family, index: int, basis: Gen) -> Iterator[Gen]:
@@ -26,12 +28,17 @@ def _lines(family: Family, index: int, basis: Gen) -> Iterator[Gen]:
     if len(basis) <= 1:
         yield from basis
         return
-    pivots = [i - 1 for i in basis.matindexrank()[0]]
-    rows = family.rows(index, pivots) if 2 * len(pivots) < family.size else family.operator(index).chosen_rows(pivots)
-    square = basis.vecextract(sum(1 << i for i in pivots), (1 << len(basis)) - 1) * rows.denominator
-    images = _numerators(rows) * basis
-    for root in pari.nfroots(None, square.matsolve(images).charpoly()):
-        yield from _lines(family, index + 1, basis * (images - root * square).matker(1))
+    if index == 0:
+        # All sign spaces of a level share the neighbours of the first operator, so it is taken whole.
+        rows, scaled = family.operator(0), basis
+        polynomial = (matrix := _numerators(rows)).charpoly()
+    else:
+        pivots = [i - 1 for i in basis.matindexrank()[0]]
+        rows, scaled = family.rows(index, pivots), basis.vecextract(sum(1 << i for i in pivots), 2 ** len(basis) - 1)
+        polynomial = scaled.matsolve((matrix := _numerators(rows)) * basis).charpoly()
+    images = matrix * basis
+    for root in pari.nfroots(None, polynomial):
+        yield from _lines(family, index + 1, basis * (images - root * scaled).matker(1))
 
 
 def rational_eigenvectors(family: Family) -> list[Array]:

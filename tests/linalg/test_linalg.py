@@ -149,7 +149,7 @@ def charpoly_method(request, monkeypatch):
     """Sequences, or chains on so many lanes."""
     if request.param == "sequences":
         monkeypatch.setattr(charpoly, "SMALLEST_FOR_SEQUENCES", 0)
-        monkeypatch.setattr(charpoly, "CHAIN_STEPS_FOR_A_TERM", 0)
+        monkeypatch.setattr(charpoly, "CHAIN_COST", math.inf)
     else:
         monkeypatch.setattr(charpoly, "SMALLEST_FOR_SEQUENCES", math.inf)
         monkeypatch.setenv("SAGE_OMF_LANES", request.param)
