@@ -16,6 +16,7 @@ from .digits import long_integers
 from .exports import WRITERS
 from .output import replacing
 from .records import Record, exported_row
+from .signals import stopping_cleanly
 from .stored_form import StoredNewform
 from .table_file import FilePath
 
@@ -112,5 +113,5 @@ class NewformTable(SageObject):
         if format not in WRITERS:
             raise ValueError(f"the format must be 'jsonl', 'csv' or 'sheet', not {format!r}")
         destination = nullcontext(cast(TextIO, output)) if hasattr(output, "write") else replacing(output)
-        with self._verified() as store, destination as file, long_integers():
+        with stopping_cleanly(), self._verified() as store, destination as file, long_integers():
             WRITERS[format]((exported_row(*records) for records in store.forms()), file)

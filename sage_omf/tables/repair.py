@@ -142,18 +142,20 @@ def _set_aside(path: Path) -> Path:
     except OSError:
         shutil.copy(path, copy)
     # SQLite would play the old file's journal into the new one.
-    with suppress(FileNotFoundError):
-        os.rename(f"{path}-journal", f"{copy}-journal")
+    for suffix in ("-journal", "-wal", "-shm"):
+        with suppress(FileNotFoundError):
+            os.rename(f"{path}{suffix}", f"{copy}{suffix}")
     return copy
 
 
+@stopping_cleanly()
 def repair_file(path: FilePath) -> Repair | None:
     """None if the table is sound."""
     with suppress(DamagedTableError), Store(path) as store:
         store.verify()
         return None
     path = Path(path).resolve()
-    with stopping_cleanly(), temporary_beside(path) as fresh, path.open("rb") as file:
+    with temporary_beside(path) as fresh, path.open("rb") as file:
         try:
             with closing(_Remains(Pages(file))) as remains, Store(fresh, create=True) as store:
                 kept = _rebuild(remains, store)

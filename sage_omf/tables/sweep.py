@@ -93,7 +93,8 @@ def sweep(
 ) -> Report:  # fmt: skip
     weights, bound = checked_weight(base, weight), checked_bound(bound)
     jobs = thread_count() if jobs is None else checked_integer(jobs, "the number of jobs", 1)
-    plan, series, report = Plan(base, levels, weights, squarefree), series_record(base, weights), Report()
+    with stopping_cleanly():
+        plan, series, report = Plan(base, levels, weights, squarefree), series_record(base, weights), Report()
     common = {**series, "format": FORMAT_VERSION, "bound": bound, "rational": bool(rational)}
 
     def pending() -> Iterator[Record]:

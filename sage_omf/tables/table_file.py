@@ -141,7 +141,8 @@ class TableFile:
     def check_length(self) -> None:
         with self.transaction(writing=False):
             pages, size = (self.rows(f"PRAGMA {name}")[0][0] for name in ("page_count", "page_size"))
-            if self.path.stat().st_size < pages * size:
+            # Another program may have switched the file to a write-ahead log, which holds the newest pages.
+            if self.path.stat().st_size < pages * size and self.rows("PRAGMA journal_mode") != [("wal",)]:
                 raise damage(self.path, "it is cut short")
 
     def check_structure(self) -> None:

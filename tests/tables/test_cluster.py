@@ -3,7 +3,7 @@
 import json
 import signal
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import pytest
 from support import GOLDEN, QQ
@@ -44,7 +44,8 @@ def cluster(tmp_path):
 
 
 def sage_processes(worker):
-    return [child for child in worker.children() if "sage_omf" in " ".join(child.cmdline())]
+    with suppress(psutil.NoSuchProcess):
+        return [child for child in worker.children() if "sage_omf.tables.worker" in " ".join(child.cmdline())]
 
 
 def test_a_cluster_that_starts_empty_and_loses_a_worker(cluster, tmp_path):
@@ -58,6 +59,8 @@ def test_a_cluster_that_starts_empty_and_loses_a_worker(cluster, tmp_path):
     second = cluster.add_worker()
     (other,) = wait_until(lambda: sage_processes(second), sweep)
     first.kill()
+    with suppress(psutil.NoSuchProcess):
+        busy.kill()
     assert ending(sweep)[0] == 0
     # One process took every level, with all that it had cached for the field.
     assert sage_processes(second) == [other]
@@ -67,18 +70,16 @@ def test_a_cluster_that_starts_empty_and_loses_a_worker(cluster, tmp_path):
 
 def test_an_interrupted_run_frees_its_workers_and_a_lost_scheduler_is_reported(cluster, tmp_path):
     path, worker = tmp_path / "t.db", cluster.add_worker()
-    sweep = cluster.sweep("--levels", "1..10^17", "--db", path)
-    wait_until(lambda: stored_levels(path), sweep)
-    (busy,) = sage_processes(worker)
+    sweep = cluster.sweep("--levels", "100003", "--db", path)
+    (busy,) = wait_until(lambda: sage_processes(worker), sweep)
     busy.suspend()
     sweep.send_signal(signal.SIGINT)
     status, errors = ending(sweep)
     assert status == 130 and "Traceback" not in errors and NewformTable(path).problems() == []
     assert len(compute_table(tmp_path / "next.db", QQ, [11, 37], scheduler=cluster.address)) == 3
 
-    before = stored_levels(path)
     sweep = cluster.sweep("--levels", "1..10^17", "--db", path)
-    wait_until(lambda: stored_levels(path) > before, sweep)
+    wait_until(lambda: stored_levels(path), sweep)
     cluster.scheduler.kill()
     status, errors = ending(sweep)
     assert status == 1 and "lost the scheduler" in errors and "Traceback" not in errors

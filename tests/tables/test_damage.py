@@ -4,6 +4,8 @@ import json
 import random
 import re
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 from support import GOLDEN, QQ
@@ -133,6 +135,14 @@ def test_a_lost_last_form_and_a_lost_field(tmp_path):
         NewformTable(path)["37.2.a.b"]
     path.write_bytes(zeroed(path.read_bytes(), 4096, 4096))
     assert [f.label() for f in repair_table(path)] == ["11.2.a.a", "2.2.5.1-31.1-2.4-a"]
+
+
+def test_pages_in_a_write_ahead_log_are_not_missing(tmp_path):
+    compute_table(tmp_path / "t.db", QQ, [11])
+    with closing(sqlite3.connect(tmp_path / "t.db", isolation_level=None)) as other:
+        other.execute("PRAGMA journal_mode = WAL")
+        other.execute("CREATE TABLE notes (text)")
+        assert len(NewformTable(tmp_path / "t.db")) == 1
 
 
 def test_a_repair_of_the_first_format(tmp_path):
