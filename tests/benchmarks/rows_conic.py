@@ -1,7 +1,5 @@
 """Large levels and many levels over number fields."""
 
-from itertools import takewhile
-
 from workloads import Clock, field_with_primes
 
 from sage_omf import NewformSpace  # isort: skip
@@ -12,13 +10,7 @@ GOLDEN, SEVEN, SEXTIC = [-1, -1, 1], [-7, 0, 1], [-1, -3, 6, 4, -5, -1, 1]
 
 
 def primes_below(field, bound):
-    above = (
-        q
-        for p in takewhile(lambda p: p < bound, map(ZZ, range(2, bound)))
-        if p.is_prime()
-        for q in field.primes_above(p)
-    )
-    return [q for q in above if q.norm() < bound]
+    return [q for p in range(bound) if ZZ(p).is_prime() for q in field.primes_above(p) if q.norm() < bound]
 
 
 def operators(coefficients, cofactor, norm, bound):
@@ -50,7 +42,7 @@ def rational_forms_up_to(coefficients, largest, bound):
 
 
 def one_large_operator(coefficients, norm):
-    """The dimension at a prime level, with T at the least prime. Too large for a revision without conics."""
+    """The dimension at a prime level, with T at the least prime."""
     field, level = field_with_primes(coefficients, norm)
     prime, clock = min(primes_below(field, 30), key=lambda q: q.norm()), Clock()
     with clock:
@@ -58,10 +50,15 @@ def one_large_operator(coefficients, norm):
     return clock.seconds, [array.shape[0], int(array.diagonal().sum())]
 
 
+LARGE = "Q(√5), prime level of norm 10⁶: both signs, primes below 50"
+LARGER = "Q(√5), prime level of norm 10⁷: both signs, primes below 50"
+IN_DEGREE_SIX = "Sextic field 371293, prime level of norm 10⁵: both signs, primes below 30"
 ROWS = [
-    ("Q(√5), prime level of norm 10⁶: both signs, primes below 50", 20, "operators", [GOLDEN, 1, 10**6, 50]),
-    ("Q(√5), prime level of norm 10⁵: the same", None, "operators", [GOLDEN, 1, 10**5, 50]),
-    ("Q(√7), 3 times a prime of norm 5000: the same", 5, "operators", [SEVEN, 3, 5000, 50]),
-    ("Sextic field 371293, prime level of norm 10⁵: primes below 30", 20, "operators", [SEXTIC, 1, 10**5, 30]),
+    (LARGE, 20, "operators", [GOLDEN, 1, 10**6, 50]),
+    (LARGER, None, "operators", [GOLDEN, 1, 10**7, 50]),
+    ("Q(√7), 3 times a prime of norm 5000: all signs, primes below 50", 5, "operators", [SEVEN, 3, 5000, 50]),
+    (IN_DEGREE_SIX, 20, "operators", [SEXTIC, 1, 10**5, 30]),
     ("Q(√5), all rational newforms to norm 1831, eigenvalues to 100", 3, "rational_forms_up_to", [GOLDEN, 1831, 100]),
+    ("Q(√5), one operator in dimension 10⁶", None, "one_large_operator", [GOLDEN, 6 * 10**7]),
 ]
+THREADED = [LARGE, LARGER, IN_DEGREE_SIX]

@@ -8,10 +8,9 @@ from functools import cached_property
 from ...arithmetic.aliases import State
 from ...arithmetic.ideals import FactoredIdeal
 from ...arithmetic.limits import require_memory
-from ...clifford.ramification import eichler_symbols, obstacle_to_a_lattice
+from ...clifford.ramification import obstacle_to_a_lattice
 from ...hecke.component import Component
 from ...hecke.operators import Operators
-from ...lattices.mass import require_room_for_genus
 from ...orthogonal.ambient import AmbientForms, eisenstein_functions
 from ...orthogonal.harmonic_forms import ambient_forms
 from ...orthogonal.harmonics import require_room_for_weight
@@ -21,8 +20,10 @@ from .orbit_lattices import OrbitLattices
 from .orbit_set import OrbitSet, Place
 from .plan import plan_for, share_of_genus_cost
 from .residue_ring import ResidueRing, residue_ring
-from .small_genus import SmallGenus, forget_genera, small_genus
+from .small_genus import SmallGenus, forget_genera, neighbour_bytes, small_genus
 from .superorders import OldForms
+
+CLASS_BYTES = 300  # with the new space in its sign spaces
 
 
 class ConicSource(Source):
@@ -41,9 +42,11 @@ class ConicSource(Source):
     @classmethod
     def require_room(cls, level: FactoredIdeal, weights: tuple[int, ...]) -> None:
         plan = plan_for(level)
-        small = FactoredIdeal(level.field, plan.small)
-        require_room_for_genus(small, eichler_symbols(small))
-        require_memory(plan.classes * 200, f"a genus of about {plan.classes:.2g} classes")
+        n, small_classes = level.field.degree, max(plan.small_classes, 1)
+        size = 4 * small_classes * plan.fibre + CLASS_BYTES * plan.classes
+        size += sum(neighbour_bytes(prime, small_classes, plan.small_classes) for prime, e in plan.conics if e == 1)
+        size += plan.small_classes * 72 * n * n * (4 * n + 8)
+        require_memory(size, f"a genus of about {plan.classes:.2g} classes")
         require_room_for_weight(weights, plan.classes)
 
     @classmethod

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -34,6 +35,11 @@ class Place(NamedTuple):
     ring: ResidueRing
     is_half_plane: bool
 
+    @property
+    def size(self) -> int:
+        norm = self.ring.prime.norm
+        return norm ** (2 * self.ring.exponent - 1) * (norm - 1) if self.is_half_plane else norm + 1
+
 
 class OrbitSet:
     """It answers what orthogonal/ asks of a ClassSet. The sign bits of the small genus come first.
@@ -57,6 +63,8 @@ class OrbitSet:
 
     @cached_property
     def orbits(self) -> Orbits:
+        flags = self.genus.size * math.prod(place.size for place in self.places)
+        require_memory(4 * flags, f"a list of {flags} points of conics")
         orbits = Orbits(self.genus.arrays, self.points, self.lowered)
         if "representatives" in self.__dict__ and not np.array_equal(self.representatives, orbits.representatives()):
             raise ArithmeticError("the orbits are not those of the saved space")

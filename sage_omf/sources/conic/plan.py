@@ -34,6 +34,7 @@ class Plan(NamedTuple):
     conics: list[Factor]
     classes: float
     small_classes: float
+    fibre: float  # the flags over each of those
     seconds: float
 
 
@@ -41,8 +42,8 @@ def _reduction_seconds(degree: int) -> float:
     return 5e-7 * degree**3
 
 
-def _points(prime: Prime, e: int) -> float:
-    return as_float(e * math.log(prime.norm)) * (1 + (1 if e == 1 else -1) / prime.norm)
+def _log_points(prime: Prime, e: int) -> float:
+    return e * math.log(prime.norm) + math.log1p((1 if e == 1 else -1) / prime.norm)
 
 
 def _by_norm(factor: Factor) -> tuple[int, int]:
@@ -54,13 +55,14 @@ def _plan(level: FactoredIdeal, small: list[Factor], is_shared: bool) -> Plan:
     ramified = sorted(small, key=_by_norm)[: len(small) - (len(small) - n) % 2]
     symbols = {prime: -1 if e % 2 == 0 or (prime, e) in ramified else 1 for prime, e in level}
     classes = estimated_classes(level, symbols)
-    small_classes = classes / math.prod(_points(*factor) / 2 for factor in conics)
+    fibre = as_float(sum(_log_points(*factor) for factor in conics))
+    small_classes = classes / fibre * 2 ** len(conics)
     old = sum(2 / prime.norm for prime, symbol in symbols.items() if symbol == 1)
     each = NEIGHBOURS * CONIC_NEIGHBOUR + (old * OLD_FORM + SPLITTING * min(classes, 1e4)) * 2 ** len(symbols)
     seconds = (
         (0 if is_shared else NEW_GENUS * n * n) + small_classes * REDUCTIONS * _reduction_seconds(n) + classes * each
     )
-    return Plan(small, conics, classes, small_classes, seconds)
+    return Plan(small, conics, classes, small_classes, fibre, seconds)
 
 
 @lru_cache(maxsize=4)

@@ -32,9 +32,14 @@ LARGEST_CARRIED = 2**29  # bytes of neighbours that one operator may take
 FEW_ORBITS = 4096
 
 
+def neighbour_bytes(prime: Prime, classes: float, mass: float) -> float:
+    """For all neighbours of a genus: an inverse for each residue, a label for each line, a matrix for each orbit."""
+    return (prime.norm + 1) * (4 + 4 * classes + mass * (72 * prime.field.degree**2 + 32))
+
+
 class SmallGenus:
     def __init__(self, classes: ClassSet) -> None:
-        self.classes, self.field = classes, classes.field
+        self.classes, self.field, self.size = classes, classes.field, len(classes)
         self.forms, actions, _ = classes.engine.describe(np.arange(len(classes)))
         self.starts = np.concatenate([[0], np.cumsum(classes.orders)])
         matrices, bits = zip(*map(classes.automorphisms, range(len(classes))))
@@ -89,7 +94,7 @@ class SmallGenus:
     @cached_property
     def _walk(self) -> Walk:
         prime = self._walk_prime
-        batches = self.classes.isometries(prime, np.arange(len(self.classes)))
+        batches = self.classes.isometries(prime, np.arange(self.size))
         every = Isometries(*map(np.concatenate, zip(*batches)))
         inverses = scaled_inverses(every.matrices, prime.p**2)
         return Walk(self.conic(residue_ring(prime, 1), False), self._steps(prime, every), inverses)
@@ -98,18 +103,17 @@ class SmallGenus:
         found = self.classes.run(lambda engine: engine.isometries(prime, [source], 0, 1))
         return self._steps(prime, Isometries(np.array([source]), *found))
 
-    def neighbour_bytes(self, prime: Prime) -> float:
-        return (prime.norm + 1) * (4 + 5 * len(self.classes) + self._mass * (72 * self.field.degree**2 + 40))
-
     def neighbours(self, ring: ResidueRing) -> Neighbours:
         """Of all classes, with the lines numbered by this residue field."""
 
         def compute() -> Neighbours:
             prime = ring.prime
-            require_memory(self.neighbour_bytes(prime), f"the list of neighbours at norm {prime.norm}")
+            require_memory(
+                neighbour_bytes(prime, self.size, self._mass), f"the list of neighbours at norm {prime.norm}"
+            )
             found = Neighbours(self.conic(ring, False), prime.p, uniformizer(prime), prime.norm)
             if prime is self._walk_prime:
-                for batch in self.classes.isometries(prime, np.arange(len(self.classes))):
+                for batch in self.classes.isometries(prime, np.arange(self.size)):
                     found.grow(self._steps(prime, batch), None)
             # A walk stays within a spinor genus or two, and each needs its own seed.
             while (source := found.unfinished()) >= 0:
@@ -120,9 +124,9 @@ class SmallGenus:
 
     def should_carry(self, prime: Prime, sources: int) -> bool:
         """Whether all neighbours of all classes cost less than reducing those of this many classes."""
-        if self.neighbour_bytes(prime) > LARGEST_CARRIED:
+        if neighbour_bytes(prime, self.size, self._mass) > LARGEST_CARRIED:
             return False
-        return len(self.classes) <= CARRIED_FOR_A_REDUCTION * sources or prime.norm * self._mass < FEW_ORBITS
+        return self.size <= CARRIED_FOR_A_REDUCTION * sources or prime.norm * self._mass < FEW_ORBITS
 
     def steps(self, prime: Prime, sources: Array, most_bytes: float = math.inf) -> Iterator[Steps | Neighbours]:
         """Lists that together hold each neighbour of these distinct classes once.
