@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from operator import truediv
 
 from ..arithmetic.class_groups import log_zeta_estimate, zeta_at_minus_one
 from ..arithmetic.ideals import FactoredIdeal
@@ -11,15 +12,15 @@ from ..arithmetic.limits import as_float, require_memory
 from ..arithmetic.primes import Prime
 
 
-def _local_factor(prime: Prime, symbol: int) -> Fraction:
-    """Over the prime's part of the norm of the level. The 2 is the order of the Atkin-Lehner group."""
+def _local_factor(prime: Prime, symbol: int) -> tuple[int, int]:
+    """As a ratio, over the prime's part of the norm of the level. The 2 is the order of the Atkin-Lehner group."""
     q = prime.norm
-    return Fraction(q * q - 1, 2 * q * (q - symbol))
+    return q * q - 1, 2 * q * (q - symbol)
 
 
 def proper_mass(level: FactoredIdeal, symbols: dict[Prime, int]) -> Fraction:
     """For a cyclic discriminant with these Eichler symbols."""
-    local = math.prod(_local_factor(prime, symbol) for prime, symbol in symbols.items())
+    local = math.prod(Fraction(*_local_factor(prime, symbol)) for prime, symbol in symbols.items())
     return zeta_at_minus_one(level.field) * level.norm * local / 2 ** (level.field.degree - 1)
 
 
@@ -27,7 +28,7 @@ def estimated_classes(level: FactoredIdeal, symbols: dict[Prime, int]) -> float:
     """About the mass, at once and for any size. Where a symbol is 0 it may be a few times too large."""
     field = level.field
     size = sum(e * math.log(prime.norm) for prime, e in level)
-    local = sum(math.log(_local_factor(prime, symbol)) for prime, symbol in symbols.items())
+    local = sum(math.log(truediv(*_local_factor(prime, symbol))) for prime, symbol in symbols.items())
     return as_float(log_zeta_estimate(field) + size + local - (field.degree - 1) * math.log(2))
 
 

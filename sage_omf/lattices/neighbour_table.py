@@ -61,6 +61,8 @@ class NeighbourOrbits(NamedTuple):
 
 def signs(bits: Array, character: int) -> Array:
     """The value of a character on each set of sign bits."""
+    if character == 0:
+        return np.ones(bits.shape, dtype=np.int64)
     parity = bits.astype(np.int64) & character
     for step in range(max(character.bit_length() - 1, 0).bit_length()):
         parity ^= parity >> (1 << step)

@@ -20,6 +20,7 @@ from ..kernel.control import thread_count
 from ..kernel.theta import ThetaProblem, half_counts
 from .model import integer_forms
 
+MOST_SHORT_VECTORS = 10000
 BYTES_FOR_A_KEY = 144  # while the kernel's table grows
 LARGEST_SPREAD = 10.0  # of the units; beyond it, doubles cannot hold the embeddings of a generator
 
@@ -68,12 +69,12 @@ def _short_vector(field: BaseField, gram: Gen) -> Gen:
     bound = majorant[0, 0]
     while True:
         bound += bound // (2 * n)
-        vectors = list(change * majorant.qfminim(bound, 1000, 2)[2])
+        vectors = list(change * majorant.qfminim(bound, MOST_SHORT_VECTORS, 2)[2])
         norms = [abs(field.nf.nfeltnorm(pari([form.qfeval(x) / 2 for form in forms]).Col())) for x in vectors]
         if good := [(int(norm), i) for i, norm in enumerate(norms) if norm == 1 or norm.isprime()]:
             flat = vectors[min(good)[1]].Vec()
             return pari([field.element(flat[i * n : i * n + n].Col()) for i in range(4)]).Col()
-        if len(vectors) == 1000:
+        if len(vectors) == MOST_SHORT_VECTORS:
             raise OverflowError("no short vector has a prime value")
 
 

@@ -12,6 +12,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..arithmetic.class_groups import narrow_classes
 from ..arithmetic.generators import units_of
 from ..arithmetic.pari_tools import Array, Gen
 from ..arithmetic.primes import Prime
@@ -53,6 +54,8 @@ def theta_series_pay(classes: Classes, primes: Sequence[Prime], sources: Sequenc
     vectors = ball * 8**n * math.sqrt(least) * (norms.max() / discriminant) ** 1.5 / level
     looks = 4**n * np.sqrt(least * norms / discriminant).sum() / 2
     series = ideals * ((8e5 * n * n + 1.5 * vectors) * (1 + spread / 3) + 9 * looks)
+    # Each ideal represents only the primes of one narrow class, and the least of those is larger.
+    series *= 3 ** narrow_classes(field).rank
     return bool(spread < LARGEST_SPREAD and series + 3e4 * (n - 1) * len(primes) / len(sources) < neighbours)
 
 
