@@ -117,7 +117,7 @@ def test_kernel_isometries_at_its_largest_primes():
     [
         ([1, -4, -4, 10, 4, -6, -1, 1], 7),
         ([1, -4, -10, 10, 15, -6, -7, 1, 1], 1),
-        ([1, -12, 12, 43, -43, -34, 34, 10, -10, -1, 1], 1),
+        ([1, 12, 20, -22, -48, 14, 37, -3, -11, 0, 1], 1),
     ],
 )
 def test_kernel_reaches_the_mass_in_large_degree(coefficients, p):
