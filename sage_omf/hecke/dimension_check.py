@@ -45,7 +45,7 @@ class DimensionCheck:
         self._allowance = 0.0
 
     def record(self, signs: tuple[int, ...], dimension: int, seconds: float) -> None:
-        """A dimension over the weight's field, and the processor time spent since the last call.
+        """A dimension over the weight's field, and an estimate of the seconds that it took.
 
         A dimension that the formula contradicts raises ``ArithmeticError``.
         """

@@ -25,6 +25,7 @@ class Eigensystem(ABC):
     signs: dict[Prime, int]  # the Atkin-Lehner eigenvalues, in the order of the level's primes
     degree: int  # of the field of values over Q
     is_new: bool = True
+    bound: float = math.inf  # there are values at the norms below it
 
     @property
     @abstractmethod

@@ -8,9 +8,6 @@ from ..arithmetic.ideals import described
 from ..text.arguments import read_field
 from .curves import form_of
 from .newform import Newform, newform_of
-from .questions import Results
-
-Results.newform_of = newform_of
 
 
 def newform_of_curve(E: EllipticCurve_generic) -> Newform:

@@ -11,7 +11,7 @@ from ..arithmetic.labels import newform_label
 from ..hecke.eigenform_lists import in_canonical_order
 from ..hecke.vector_system import VectorSystem
 from .level_cache import SharedLevel, Signs
-from .questions import AbstractNewform
+from .questions import AbstractNewform, Results
 
 
 @total_ordering
@@ -94,3 +94,6 @@ def newform_of(shared: SharedLevel, system: VectorSystem) -> Newform:
         shared.forms[system] = Newform(shared, system)
     form: Newform = shared.forms[system]
     return form
+
+
+Results.newform_of = newform_of

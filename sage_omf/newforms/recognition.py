@@ -71,7 +71,7 @@ class Subject:
         self, system: Eigensystem, shared: SharedLevel | None, choose: Callable[[list[Found]], Found] | None = None
     ) -> None:
         self.system, self.level, self.weights = system, system.level, system.weight.weights
-        self.bound: float = getattr(system, "bound", math.inf)
+        self.bound = system.bound
         self._shared, self._choose = shared, choose
 
     @cached_property
