@@ -28,7 +28,7 @@ from support import (
 from sage_omf import NewformSpace, clear_caches
 from sage_omf.lattices import class_set
 from sage_omf.lattices.mass import proper_mass
-from sage_omf.sources.conic import orbit_set, small_genus
+from sage_omf.sources.conic import small_genus
 
 SPLIT_TWO, RAMIFIED_TWO = field(x**2 - x - 4), field(x**2 - 2)
 
@@ -136,7 +136,7 @@ def test_reduced_neighbours_in_small_batches_equal_carried_ones(monkeypatch, wei
 
 
 def test_long_lists_agree_with_the_genus(monkeypatch):
-    monkeypatch.setattr(orbit_set, "BATCH_BYTES", 2**16)
+    monkeypatch.setattr(small_genus, "BATCH_BYTES", 2**16)
     level = NARROW_TWO.ideal(5)
     conic, genus = (NewformSpace(NARROW_TWO, level, source=source).newforms() for source in ("conic", "genus"))
     assert [f.degree() for f in conic] == [f.degree() for f in genus]
@@ -177,6 +177,7 @@ from sage.rings.number_field.number_field import QuadraticField
 F = QuadraticField(5)
 T = NewformSpace(F, 2 * F.primes_above(50021)[0]).hecke_array(3).tocoo()
 print(T.shape, sha256(repr(sorted(zip(T.row.tolist(), T.col.tolist(), T.data.tolist()))).encode()).hexdigest())
+print(list(NewformSpace(F, 6).newforms()[0].eigenvalues(1500).values()))
 """
     assert run_python(program, SAGE_OMF_THREADS="1")[0] == run_python(program, SAGE_OMF_THREADS="3")[0]
 

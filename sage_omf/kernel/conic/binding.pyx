@@ -31,11 +31,11 @@ cdef extern from "conic/rows.hpp" namespace "omf" nogil:
         CNeighbours(Job&, const CConic&, const Uniformizer&) except +
         size_t bytes()
         i64 unfinished()
-        void grow(Job&, const CSteps&, const CWalk*) except +
 
 ctypedef const CConic* ConicPointer
 ctypedef const CSteps* StepsPointer
 ctypedef const CNeighbours* NeighboursPointer
+ctypedef CNeighbours* GrowingPointer
 
 cdef extern from "conic/single_moves.hpp" namespace "omf" nogil:
     cdef cppclass COrbits "omf::Orbits":
@@ -46,6 +46,7 @@ cdef extern from "conic/single_moves.hpp" namespace "omf" nogil:
         void lower_flags(const COrbits&, int, i64*, i64*) except +
         void included_flags(const COrbits&, const i64*, const i64*, i64*) except +
         void look_up(i64, const i64*, i64*, i64*) except +
+    void grow_all(Job&, const vector[GrowingPointer]&, const vector[StepsPointer]&, const CWalk*) except +
     cdef cppclass MovedFlags:
         vector[i64] origins, flags, bits, matrices
     void pull_flags(const COrbits&, i64, const i64*, const i64*, MovedFlags&) except +
@@ -161,13 +162,20 @@ cdef class Neighbours(AnySteps):
     def unfinished(self):
         return self.neighbours.unfinished()
 
-    def grow(self, Steps seeds not None, Walk walk):
-        cdef const CWalk* along = NULL
-        if walk is not None:
-            along = walk.walk
-        cdef Running run = Running("neighbours")
-        with run, nogil:
-            self.neighbours.grow(run.job[0], seeds.steps[0], along)
+
+def grow(pairs, Walk walk):
+    """Adds its seeds to each of some different lists of neighbours, and all that the walk reaches from them."""
+    cdef vector[GrowingPointer] lists
+    cdef vector[StepsPointer] seeds
+    for neighbours, steps in pairs:
+        lists.push_back((<Neighbours?> neighbours).neighbours)
+        seeds.push_back((<Steps?> steps).steps)
+    cdef const CWalk* along = NULL
+    if walk is not None:
+        along = walk.walk
+    cdef Running run = Running("neighbours")
+    with run, nogil:
+        grow_all(run.job[0], lists, seeds, along)
 
 
 cdef class Orbits:

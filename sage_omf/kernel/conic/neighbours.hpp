@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "conic/conic.hpp"
+#include "conic/tasks.hpp"
 #include "conic/triple_product.hpp"
 
 namespace omf {
@@ -101,6 +102,8 @@ public:
     const Conic& conic;
 
     size_t bytes() const { return 4 * ways_.size() + 8 * matrices.size() + 28 * list.size(); }
+
+    double cost() const { return 15.0 * ways_.size() + list.size() * (500.0 + area * genus.rank); }
 
     // A class with a line that no step covers yet, or -1.
     i64 unfinished() const {
@@ -201,5 +204,12 @@ private:
     alignas(64) std::atomic<i64> left_;
     std::atomic<u32> found_{0};
 };
+
+inline void grow_all(Job& job, const std::vector<Neighbours*>& lists, const std::vector<const Steps*>& seeds,
+                     const Walk* walk) {
+    double cost = 0;
+    for (const Neighbours* list : lists) cost = std::max(cost, list->cost());
+    for_tasks(job, i64(lists.size()), cost, [&](Job& own, i64 i) { lists[i]->grow(own, *seeds[i], walk); });
+}
 
 }  // namespace omf

@@ -92,10 +92,11 @@ inline void fill_rows(Job& job, const Orbits& orbits, const std::vector<const St
                       const i64* sources, i64 source_count, RowArrays table) {
     std::vector<i64> rows(orbits.genus.size);
     for (i64 s = 0; s < source_count; ++s) ++rows[orbits.representatives[sources[s]] / orbits.fibre];
-    for (size_t l = 0; l < lists.size(); ++l) {
-        const Fan fan(job, orbits, *lists[l], rows);
-        job.for_ranges(source_count, double(neighbours[l]) * (10 + 5 * orbits.count), [&](i64 first, i64 last) {
-            LabelCounter counter(orbits, neighbours[l], table, i64(l) * source_count + first);
+    const double each = 10 + 5 * orbits.count, most = double(*std::max_element(neighbours, neighbours + lists.size()));
+    for_tasks(job, i64(lists.size()), each * most * source_count, [&](Job& own, i64 l) {
+        const Fan fan(own, orbits, *lists[l], rows);
+        own.for_ranges(source_count, each * neighbours[l], [&](i64 first, i64 last) {
+            LabelCounter counter(orbits, neighbours[l], table, l * source_count + first);
             std::vector<u32> images;
             for (i64 s = first; s < last; ++s) {
                 fan.visit(orbits.flag(orbits.representatives[sources[s]]), images, counter);
@@ -103,7 +104,7 @@ inline void fill_rows(Job& job, const Orbits& orbits, const std::vector<const St
             }
             counter.flush();
         });
-    }
+    });
 }
 
 }  // namespace omf

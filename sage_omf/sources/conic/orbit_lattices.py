@@ -21,7 +21,8 @@ from ...kernel.control import Progress
 from ...lattices.class_set import Indices
 from ...lattices.neighbour_table import Isometries
 from ...linalg.sparse import largest
-from .orbit_set import BATCH_BYTES, OrbitSet
+from .orbit_set import OrbitSet
+from .small_genus import BATCH_BYTES
 
 
 def products(left: Array, right: Array, divisor: int = 1) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from ...lattices.neighbour_table import NeighbourTable, signs
 from .residue_ring import ResidueRing, residue_ring
 from .small_genus import SmallGenus
 
-BATCH_BYTES = 2**25
+LONG_LIST = 64  # of primes, where a genus may do better by counting vectors
 
 
 class Place(NamedTuple):
@@ -59,7 +60,8 @@ class OrbitSet:
 
     @cached_property
     def points(self) -> list[Conic | Neighbours]:
-        return [self.genus.conic(ring, True) if half else self.genus.neighbours(ring) for ring, half in self.places]
+        genus = self.genus
+        return [genus.half_plane(ring) if is_half else genus.neighbours([ring])[0] for ring, is_half in self.places]
 
     @cached_property
     def orbits(self) -> Orbits:
@@ -131,26 +133,22 @@ class OrbitSet:
         return remembered(self._tables, key, compute, CACHED_TABLES, CACHED_BYTES)
 
     def _table_parts(self, primes: Sequence[Prime], rows: Array) -> Iterator[NeighbourTable]:
-        genus, size = self.genus, 0
-        waiting: list[Neighbours] = []
-        below = np.bincount(self.below[rows]).nonzero()[0]
-        if not self.places and not all(genus.should_carry(prime, len(below)) for prime in primes):
+        genus, below = self.genus, np.bincount(self.below[rows]).nonzero()[0]
+        # What is carried at one prime is carried at all smaller ones.
+        are_carried = genus.should_carry(max(primes, key=attrgetter("norm")), len(below))
+        if not self.places and not (are_carried and len(primes) <= LONG_LIST):
             yield genus.classes.table(primes, rows)
             return
+        done, total = 0, sum(prime.norm for prime in primes)
         with Progress("neighbours") as progress:
-            for number, prime in enumerate(primes):
-                progress.report(number / len(primes))
-                is_carried = genus.should_carry(prime, len(below))
-                if waiting and (size > BATCH_BYTES or not is_carried):
-                    yield NeighbourTable(*self.orbits.table(waiting, rows))
-                    waiting, size = [], 0
-                if is_carried:
-                    waiting.append(genus.neighbours(residue_ring(prime, 1)))
-                    size += waiting[-1].nbytes
+            for batch in genus.batches(primes):
+                progress.report(done / total)
+                if are_carried or all(genus.should_carry(prime, len(below)) for prime in batch):
+                    lists = genus.neighbours([residue_ring(prime, 1) for prime in batch])
+                    yield NeighbourTable(*self.orbits.table(lists, rows))
                 else:
-                    yield self._reduced_table(prime, rows, below)
-        if waiting:
-            yield NeighbourTable(*self.orbits.table(waiting, rows))
+                    yield from (self._reduced_table(prime, rows, below) for prime in batch)
+                done += sum(prime.norm for prime in batch)
 
     def _reduced_table(self, prime: Prime, rows: Array, below: Array) -> NeighbourTable:
         """The sum of the tables of all batches of neighbours."""

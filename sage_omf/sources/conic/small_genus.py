@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -16,17 +16,16 @@ from ...arithmetic.primes import Prime
 from ...clifford.construction import lattice_with_symbols
 from ...clifford.ramification import eichler_symbols
 from ...kernel.classes import scaled_inverses
-from ...kernel.conic import Conic, GenusArrays, Neighbours, Steps, Walk
+from ...kernel.conic import Conic, GenusArrays, Neighbours, Steps, Walk, grow
 from ...lattices.class_set import ClassSet
 from ...lattices.lowering import Lowering, can_lower
 from ...lattices.neighbour_table import Isometries
 from .plan import CARRIED_FOR_A_REDUCTION
 from .residue_ring import ResidueRing, residue_ring, uniformizer
 
-Result = TypeVar("Result")
-
 CACHED_BYTES = 2**26  # for each genus, and again for all the genera but the last
 CACHED_GENERA = 16
+BATCH_BYTES = 2**24
 ENTRY_BYTES = 2**11  # what the least entry costs
 LARGEST_CARRIED = 2**29  # bytes of neighbours that one operator may take
 FEW_ORBITS = 4096
@@ -57,17 +56,18 @@ class SmallGenus:
         above = self.__dict__.get("lowerings", {}).values()
         return 3 * self.arrays.nbytes + self._cached_bytes + sum(genus.nbytes for _, genus in above)
 
-    def _remembered(self, key: Any, compute: Callable[[], Result]) -> Result:
-        if key in self._cache:
-            self._cache[key] = entry = self._cache.pop(key)
-            return entry[0]
-        result: Any = compute()
+    def _recalled(self, key: Any) -> Any:
+        if (entry := self._cache.pop(key, None)) is None:
+            return None
+        self._cache[key] = entry
+        return entry[0]
+
+    def _remember(self, key: Any, result: Conic | Neighbours) -> None:
         if (size := result.nbytes + ENTRY_BYTES) <= CACHED_BYTES:
             self._cache[key] = result, size
             self._cached_bytes += size
             while self._cached_bytes > CACHED_BYTES:
                 self._cached_bytes -= self._cache.pop(next(iter(self._cache)))[1]
-        return result
 
     @cached_property
     def lowerings(self) -> dict[Prime, tuple[Lowering, SmallGenus]]:
@@ -75,14 +75,16 @@ class SmallGenus:
         found = [Lowering(classes, prime) for prime in classes.level.primes if can_lower(classes.lattice, prime)]
         return {lowering.prime: (lowering, SmallGenus(lowering.lower)) for lowering in found}
 
-    def conic(self, ring: ResidueRing, is_half_plane: bool) -> Conic:
-        def compute() -> Conic:
-            prime = ring.prime
-            valuation = 0 if self._norm_of_values % prime.p else int(prime.valuation(self.classes.model.values))
-            maps = ring.of_integers, *ring.of_ideal(valuation)
-            return Conic(self.arrays, prime.p, prime.degree, ring.moduli, ring.products, *maps, is_half_plane)
+    def _conic(self, ring: ResidueRing, is_half_plane: bool = False) -> Conic:
+        prime = ring.prime
+        valuation = 0 if self._norm_of_values % prime.p else int(prime.valuation(self.classes.model.values))
+        maps = ring.of_integers, *ring.of_ideal(valuation)
+        return Conic(self.arrays, prime.p, prime.degree, ring.moduli, ring.products, *maps, is_half_plane)
 
-        return self._remembered((ring, is_half_plane), compute)
+    def half_plane(self, ring: ResidueRing) -> Conic:
+        if (conic := self._recalled((ring, "half plane"))) is None:
+            self._remember((ring, "half plane"), conic := self._conic(ring, True))
+        return conic
 
     def _steps(self, prime: Prime, isometries: Isometries) -> Steps:
         return Steps(self.arrays, prime.p, uniformizer(prime), isometries)
@@ -97,34 +99,47 @@ class SmallGenus:
         batches = self.classes.isometries(prime, np.arange(self.size))
         every = Isometries(*map(np.concatenate, zip(*batches)))
         inverses = scaled_inverses(every.matrices, prime.p**2)
-        return Walk(self.conic(residue_ring(prime, 1), False), self._steps(prime, every), inverses)
+        return Walk(self._conic(residue_ring(prime, 1)), self._steps(prime, every), inverses)
 
     def _one_neighbour(self, prime: Prime, source: int) -> Steps:
         found = self.classes.run(lambda engine: engine.isometries(prime, [source], 0, 1))
         return self._steps(prime, Isometries(np.array([source]), *found))
 
-    def neighbours(self, ring: ResidueRing) -> Neighbours:
-        """Of all classes, with the lines numbered by this residue field."""
+    def neighbour_bytes(self, prime: Prime) -> float:
+        return neighbour_bytes(prime, self.size, self._mass)
 
-        def compute() -> Neighbours:
-            prime = ring.prime
-            require_memory(
-                neighbour_bytes(prime, self.size, self._mass), f"the list of neighbours at norm {prime.norm}"
-            )
-            found = Neighbours(self.conic(ring, False), prime.p, uniformizer(prime), prime.norm)
-            if prime is self._walk_prime:
-                for batch in self.classes.isometries(prime, np.arange(self.size)):
-                    found.grow(self._steps(prime, batch), None)
-            # A walk stays within a spinor genus or two, and each needs its own seed.
-            while (source := found.unfinished()) >= 0:
-                found.grow(self._one_neighbour(prime, source), self._walk)
-            return found
+    def _unfinished(self, ring: ResidueRing) -> Neighbours:
+        prime = ring.prime
+        require_memory(self.neighbour_bytes(prime), f"the list of neighbours at norm {prime.norm}")
+        found = Neighbours(self._conic(ring), prime.p, uniformizer(prime), prime.norm)
+        if prime is self._walk_prime:
+            for batch in self.classes.isometries(prime, np.arange(self.size)):
+                grow([(found, self._steps(prime, batch))], None)
+        return found
 
-        return self._remembered(ring, compute)
+    def neighbours(self, rings: Sequence[ResidueRing]) -> list[Neighbours]:
+        """Of all classes, with the lines numbered by each of these residue fields."""
+        known = {ring: self._recalled(ring) for ring in rings}
+        fresh = {ring: self._unfinished(ring) for ring, found in known.items() if found is None}
+        # A walk stays within a spinor genus or two, and each needs its own seed.
+        while waiting := [(ring.prime, x, i) for ring, x in fresh.items() if (i := x.unfinished()) >= 0]:
+            grow([(found, self._one_neighbour(prime, source)) for prime, found, source in waiting], self._walk)
+        for ring, found in fresh.items():
+            self._remember(ring, found)
+        return [known[ring] or fresh[ring] for ring in rings]
+
+    def batches(self, primes: Sequence[Prime]) -> Iterator[Sequence[Prime]]:
+        """Runs of primes whose neighbours can be held at once."""
+        first, size = 0, 0.0
+        for number, prime in enumerate(primes, start=1):
+            size += self.neighbour_bytes(prime)
+            if size > BATCH_BYTES or number == len(primes):
+                yield primes[first:number]
+                first, size = number, 0
 
     def should_carry(self, prime: Prime, sources: int) -> bool:
         """Whether all neighbours of all classes cost less than reducing those of this many classes."""
-        if neighbour_bytes(prime, self.size, self._mass) > LARGEST_CARRIED:
+        if self.neighbour_bytes(prime) > LARGEST_CARRIED:
             return False
         return self.size <= CARRIED_FOR_A_REDUCTION * sources or prime.norm * self._mass < FEW_ORBITS
 
@@ -134,7 +149,7 @@ class SmallGenus:
         `most_bytes` bounds the isometries of one class in one list.
         """
         if self.should_carry(prime, len(sources)) and prime.norm * 72 * self.field.degree**2 <= most_bytes:
-            yield self.neighbours(residue_ring(prime, 1))
+            yield from self.neighbours([residue_ring(prime, 1)])
         else:
             yield from (self._steps(prime, batch) for batch in self.classes.isometries(prime, sources))
 
