@@ -152,7 +152,7 @@ def change_of_basis(target: SumOfComponents, source: SumOfComponents) -> Matrix:
 
 
 def lies_in(module: SumOfComponents, other: SumOfComponents) -> bool:
-    if module.ambient_key != other.ambient_key or module.dimension() > other.dimension():
+    if module.ambient_key != other.ambient_key:
         return False
     larger = {_signs(x): x for x in other.components}
     for part in (x for x in module.components if x.dimension):

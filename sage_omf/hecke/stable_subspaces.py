@@ -121,10 +121,10 @@ def _operators(component: Component, largest_weight: int) -> Iterator[tuple[Matr
     primes = (prime for prime in level.field.primes() if prime not in level.exponents)
     random, combination = random_source(size), None
     for turn, prime in enumerate(islice(primes, None if component.is_new else DECIDING_OPERATORS)):
-        operator = component.forms.hecke(prime).to_sage()
+        operator = component.forms.hecke(prime)
         weight = int(random.integers(1, largest_weight * turn + 2))
-        combination = operator if combination is None else combination + weight * operator
-        yield operator, combination
+        combination = operator if combination is None else combination.plus(weight, operator)
+        yield operator.to_sage(), combination.to_sage()
 
 
 def _restricted(operator: Matrix, basis: Matrix) -> Matrix:
@@ -169,7 +169,7 @@ def generated(component: Component, rows: Matrix) -> Component:
     if rows.nrows() == 0:
         return zero(component)
     basis, whole = _echelon(rows), _echelon(_rows(component))
-    for operator, combination in _operators(component, 2):
+    for operator, combination in _operators(component, 2**8):
         basis = _closure(basis, operator)
         if basis.nrows() == whole.nrows() or _polynomials(whole, basis, combination):
             break

@@ -1,6 +1,7 @@
 """Linear algebra modulo any prime, on commuting matrices whose answers are known by construction."""
 
 from collections import Counter
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -14,7 +15,9 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_omf.linalg.family import moduli
 from sage_omf.linalg.residual.allowed_spaces import AllowedSpace
+from sage_omf.linalg.residual.layers import Layer
 from sage_omf.linalg.residual.matrices import ResidueMatrix
 from sage_omf.linalg.residual.modules import RationalModule
 from sage_omf.linalg.residual.prime_field import PrimeField
@@ -45,6 +48,23 @@ def test_steps_with_long_rows_of_the_largest_residues(ell, lanes, monkeypatch):
     wanted = sum(c * x for c, x in zip(coefficients, iterates)) % ell
     assert (operator.evaluate(field.polynomials(coefficients), vectors) == wanted).all()
     assert operator.terms(left, vectors, 4).T.tolist() == [(x @ left.astype(object) % ell).tolist() for x in iterates]
+
+
+def test_sequences_modulo_several_primes_at_once():
+    fields = [PrimeField(p) for p in islice(moduli(), 7)]
+    operator = SparseMatrix.from_sage(companion_matrix(ZZ["x"]([-(2**22), 5, -7, 2**22, 1])))
+    samples = [(field, field.random(4)) for field in fields[1:]]
+    for (field, _), terms in zip(samples, ResidueMatrix(operator, fields[0]).terms_modulo_others(samples, 10)):
+        assert field.recurrence(terms).tolist() == [c % field.ell for c in (-(2**22), 5, -7, 2**22, 1)]
+
+
+def test_minimal_polynomials_of_layers():
+    random, x = Random(0), ZZ["x"].gen()
+    f, g = (x**n + ZZ["x"]([random.randint(-(10**6), 10**6) for _ in range(n)]) for n in (70, 3))
+    operator = SparseMatrix.from_sage(block_diagonal_matrix([companion_matrix(h) for h in (f, g, g)]))
+    whole = Layer(RationalModule(Subspace(76), lambda _: operator, 2))
+    assert whole.minimal_polynomial({0: 1}) == f * g and whole.image(0, f).minimal_polynomial({1: 1}) == g
+    assert whole.image(1, g).minimal_polynomial({0: 3, 1: -1}) == 2**70 * f(x / 2)
 
 
 @pytest.mark.parametrize("ell", MODULI)

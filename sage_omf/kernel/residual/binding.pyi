@@ -11,8 +11,13 @@ class WordMatrix:
     def evaluate(self, coefficients: ArrayLike, vectors: Array) -> Array:
         """The image of each row of `vectors` under the polynomial, constant term first, at the matrix."""
 
-    def sequences(self, left: Array, vectors: Array, count: int) -> tuple[Array, Array]:
-        """For each row v, the terms <left, A^k v> for k < count, and A^count v."""
+    def sequences(
+        self, left: Array, vectors: Array, count: int, moduli: ArrayLike | None = None
+    ) -> tuple[Array, Array]:
+        """For each row v, the terms <left, A^k v> for k < count, and A^count v.
+
+        Each row may have a smaller modulus of its own. A and `left` are then lifted to their least integers.
+        """
 
 def recurrence(terms: Array, modulus: int) -> Array:
     """The shortest monic recurrence of a sequence, constant term first."""

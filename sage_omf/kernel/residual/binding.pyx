@@ -7,7 +7,7 @@ cdef extern from "residual/residues.hpp" namespace "omf" nogil:
     cdef cppclass ResidueRows:
         ResidueRows(i64, const i64*, const i64*, const i64*, i64) except +
     void evaluate_polynomial(Job&, const ResidueRows&, const i64*, i64, i64*, i64, int) except +
-    void extend_sequences(Job&, const ResidueRows&, const i64*, i64*, i64, i64*, i64, int) except +
+    void extend_sequences(Job&, const ResidueRows&, const i64*, i64*, i64, i64*, i64, const i64*, int) except +
     vector[i64] shortest_recurrence(Job&, const i64*, i64, i64, int) except +
 
 LARGEST_MODULUS = kLargestModulus
@@ -39,17 +39,21 @@ cdef class WordMatrix:
             evaluate_polynomial(run.job[0], self.matrix[0], polynomial, length, first, number, width)
         return images
 
-    def sequences(self, left, vectors, i64 count):
+    def sequences(self, left, vectors, i64 count, moduli=None):
         left, images = integers(left).reshape(self.size), integers(vectors).reshape(len(vectors), self.size).copy()
         terms = np.empty((len(images), count), dtype=np.int64)
         cdef const i64* functional = start(left)
         cdef i64* first = start(images)
         cdef i64* values = start(terms)
+        cdef const i64* primes = NULL
+        if moduli is not None:
+            moduli = integers(moduli).reshape(len(images))
+            primes = start(moduli)
         cdef i64 number = len(images)
         cdef int width = lanes()
         cdef Running run = Running("Krylov sequences")
         with run, nogil:
-            extend_sequences(run.job[0], self.matrix[0], functional, first, number, values, count, width)
+            extend_sequences(run.job[0], self.matrix[0], functional, first, number, values, count, primes, width)
         return terms, images
 
 

@@ -9,9 +9,9 @@ template <class Real> struct RealResidues {
     struct alignas(kBytes) Tuple {
         Sum lanes;
     };
-    Real q, inverse;
+    Sum q, inverse;
 
-    explicit RealResidues(i64 modulus) : q(Real(modulus)), inverse(1 / Real(modulus)) {}
+    void set_modulus(int lane, i64 modulus) { q[lane] = Real(modulus), inverse[lane] = 1 / Real(modulus); }
     static i64 get(const Tuple& x, int lane) { return i64(x.lanes[lane]); }
     static void set(Tuple& x, int lane, i64 value) { x.lanes[lane] = Real(value); }
     static void add(Sum& sum, Real c, const Tuple& x) { sum += c * x.lanes; }
@@ -30,7 +30,7 @@ struct WordResidues {
     using Tuple = i64;
     i64 q;
 
-    explicit WordResidues(i64 modulus) : q(modulus) {}
+    void set_modulus(int, i64 modulus) { q = modulus; }
     static i64 get(Tuple x, int) { return x; }
     static void set(Tuple& x, int, i64 value) { x = value; }
     static void add(Sum& sum, i64 c, Tuple x) { sum += i128(c) * x; }
@@ -45,7 +45,7 @@ template <class Ring> class Stepper {
 
 public:
     Stepper(Job& job, const ResidueRows& matrix, const KrylovRequest& request)
-        : job_(job), a(matrix), request_(request), ring_(a.modulus), values_(a.values.begin(), a.values.end()),
+        : job_(job), a(matrix), request_(request), values_(a.values.begin(), a.values.end()),
           steps_between_checks_(i64(1e6 / a.step_cost()) + 1) {
         for (i64 i = 0; request.left && i < a.size; ++i) left_.push_back(Scalar(balanced(request.left[i], a.modulus)));
     }
@@ -66,11 +66,15 @@ private:
 
     __attribute__((noinline)) void run_group(i64 first) {
         const int lanes = int(std::min<i64>(Ring::kLanes, request_.number - first));
-        const i64 length = request_.length, q = a.modulus;
+        const i64 length = request_.length;
+        i64 q[Ring::kLanes];
+        Ring ring{};
+        for (int l = 0; l < Ring::kLanes; ++l)
+            ring.set_modulus(l, q[l] = request_.moduli && l < lanes ? request_.moduli[first + l] : a.modulus);
         i64* vectors = request_.vectors + first * a.size;
         std::vector<Tuple> start(a.size), x(a.size), y(a.size);
         for (int l = 0; l < lanes; ++l)
-            for (i64 i = 0; i < a.size; ++i) Ring::set(start[i], l, balanced(vectors[l * a.size + i], q));
+            for (i64 i = 0; i < a.size; ++i) Ring::set(start[i], l, balanced(vectors[l * a.size + i], q[l]));
         if (request_.left) x = start;
         for (i64 k = 0; k < length; ++k, x.swap(y)) {
             if ((k + 1) % steps_between_checks_ == 0) {
@@ -79,20 +83,22 @@ private:
             }
             if (request_.left) {
                 Tuple term;
-                pair(x.data(), term);
-                for (int l = 0; l < lanes; ++l) request_.terms[(first + l) * length + k] = residue(Ring::get(term, l), q);
-                step<false>(x.data(), 0, nullptr, y.data());
+                pair(ring, x.data(), term);
+                for (int l = 0; l < lanes; ++l)
+                    request_.terms[(first + l) * length + k] = residue(Ring::get(term, l), q[l]);
+                step<false>(ring, x.data(), 0, nullptr, y.data());
             } else {
-                step<true>(x.data(), Scalar(balanced(request_.polynomial[length - 1 - k], q)), start.data(), y.data());
+                const Scalar c = Scalar(balanced(request_.polynomial[length - 1 - k], a.modulus));
+                step<true>(ring, x.data(), c, start.data(), y.data());
             }
         }
         for (int l = 0; l < lanes; ++l)
-            for (i64 i = 0; i < a.size; ++i) vectors[l * a.size + i] = residue(Ring::get(x[i], l), q);
+            for (i64 i = 0; i < a.size; ++i) vectors[l * a.size + i] = residue(Ring::get(x[i], l), q[l]);
     }
 
     // y = a·x, plus c·start for a step of Horner's rule.
-    template <bool Horner> void step(const Tuple* x, Scalar c, const Tuple* start, Tuple* y) const {
-        const Ring ring = ring_;
+    template <bool Horner> void step(const Ring& shared, const Tuple* x, Scalar c, const Tuple* start, Tuple* y) const {
+        const Ring ring = shared;
         const i64 most = terms_in_a_sum(a.largest), *starts = a.starts.data();
         const int32_t *columns = a.columns.data(), *places = a.places.data();
         const Scalar* values = values_.data();
@@ -108,10 +114,10 @@ private:
         }
     }
 
-    void pair(const Tuple* x, Tuple& term) const {
+    void pair(const Ring& ring, const Tuple* x, Tuple& term) const {
         const i64 most = terms_in_a_sum(a.modulus / 2 + 1);
         Sum sum{};
-        for (i64 i = 0; i < a.size; ring_.reduce(sum))
+        for (i64 i = 0; i < a.size; ring.reduce(sum))
             for (const i64 stop = std::min(i + most, a.size); i < stop; ++i) Ring::add(sum, left_[i], x[i]);
         Ring::store(term, sum);
     }
@@ -119,7 +125,6 @@ private:
     Job& job_;
     const ResidueRows& a;
     const KrylovRequest& request_;
-    Ring ring_;
     std::vector<Scalar> values_, left_;
     i64 steps_between_checks_;
 };

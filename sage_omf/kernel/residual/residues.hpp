@@ -45,7 +45,8 @@ struct KrylovRequest {
     i64 length;
     i64* vectors;  // [number][size], replaced by the images
     i64 number;
-    i64* terms;  // [number][length]
+    i64* terms;         // [number][length]
+    const i64* moduli;  // [number], or null for the matrix's own
 };
 
 }  // namespace omf
@@ -57,13 +58,16 @@ namespace omf {
 
 inline void evaluate_polynomial(Job& job, const ResidueRows& a, const i64* polynomial, i64 length, i64* vectors,
                                 i64 number, int lanes) {
-    OMF_WIDEST(lanes, serve)(job, a, {polynomial, nullptr, length, vectors, number, nullptr});
+    OMF_WIDEST(lanes, serve)(job, a, {polynomial, nullptr, length, vectors, number, nullptr, nullptr});
 }
 
+// With other moduli, the balanced residues of the matrix and of `left` stand for themselves as integers.
 inline void extend_sequences(Job& job, const ResidueRows& a, const i64* left, i64* vectors, i64 number, i64* terms,
-                             i64 length, int lanes) {
+                             i64 length, const i64* moduli, int lanes) {
+    for (i64 i = 0; moduli && i < number; ++i)
+        require_fit(2 <= moduli[i] && moduli[i] <= a.modulus, "a modulus exceeds that of the matrix");
     ensure(left, "a sequence needs a vector");
-    OMF_WIDEST(lanes, serve)(job, a, {nullptr, left, length, vectors, number, terms});
+    OMF_WIDEST(lanes, serve)(job, a, {nullptr, left, length, vectors, number, terms, moduli});
 }
 
 inline std::vector<i64> shortest_recurrence(Job& job, const i64* terms, i64 length, i64 q, int lanes) {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from ...kernel.control import Progress
 from ...kernel.residual import WordMatrix
 from ..sparse import SparseMatrix
 from .prime_field import Polynomial, PrimeField
+
+Sample = tuple[PrimeField, Array]  # a vector with its field
 
 # A sequence ends once a recurrence has foretold this many bits. Ending too early only costs time.
 FORETOLD_BITS = 36
@@ -59,6 +62,12 @@ class ResidueMatrix:
     def terms(self, left: Array, vectors: Array, count: int) -> Array:
         """For each vector v, the numbers <left, A^k v> for k < count."""
         return self._steps.sequences(left, vectors, count)[0]
+
+    def terms_modulo_others(self, samples: Sequence[Sample], count: int) -> Array:
+        """Random sequences for the least integer lift of the matrix, each modulo its own smaller prime."""
+        fields, vectors = zip(*samples)
+        left = self.field.random(self.entries.rows)
+        return self._steps.sequences(left, np.array(vectors), count, [field.ell for field in fields])[0]
 
     def guessed_recurrence(self, vector: Array, bound: int, expected: int = 0) -> Array:
         """Wiedemann's guess at the minimal polynomial of a vector, whose degree is at most the bound."""

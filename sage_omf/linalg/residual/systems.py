@@ -71,7 +71,8 @@ def _as_polynomials(operator: ResidueMatrix, factor: Polynomial, vector: Array, 
     left = field.reduced((np.arange(len(vector)) == np.flatnonzero(vector)[0]).astype(np.int64))
     terms = operator.terms(left, np.vstack([vector, images]), degree)
     first, *others = ((factor * field.polynomials(row[::-1].tolist())).shift(-degree) for row in terms)
-    inverse = first.inverse_mod(factor)
+    gcd, inverse, _ = first.xgcd(factor)
+    inverse *= ~gcd[0]
     return [numerator * inverse % factor for numerator in others]
 
 
