@@ -18,7 +18,7 @@ import numpy as np
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Array
 from ..kernel.control import Progress, thread_count
-from ..kernel.linear import CHAIN_PRIMES, SEQUENCE_LANES, characteristic_polynomials, minimal_polynomials
+from ..kernel.linear import PRIME_LANES, SEQUENCE_LANES, characteristic_polynomials, minimal_polynomials
 from .family import balanced, combine, moduli, random_source
 from .small_factors import polynomials_modulo
 from .sparse import SparseMatrix
@@ -88,10 +88,10 @@ def _by_sequences(matrix: SparseMatrix, sums: list[int], primes: Iterator[int], 
 
 
 def _by_chains(matrix: SparseMatrix, primes: Iterator[int], wanted: int) -> dict[int, Array]:
-    each = CHAIN_PRIMES * (4 * matrix.rows**2 + 32 * len(matrix.data))
-    groups = min(-(-wanted // CHAIN_PRIMES), thread_count(), BYTES_FOR_THREADS // each + 1)
+    each = PRIME_LANES * (4 * matrix.rows**2 + 32 * len(matrix.data))
+    groups = min(-(-wanted // PRIME_LANES), thread_count(), BYTES_FOR_THREADS // each + 1)
     require_memory(groups * each, f"a Hecke polynomial of degree {matrix.rows} with many repeated roots")
-    batch = list(islice(primes, groups * CHAIN_PRIMES))
+    batch = list(islice(primes, groups * PRIME_LANES))
     return characteristic_polynomials(matrix.starts, matrix.indices, [matrix.residues(q) % q for q in batch], batch)
 
 

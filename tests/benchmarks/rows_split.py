@@ -56,5 +56,5 @@ ROWS = [
     ("Q, level 50023: two orbits of degree over 2000", 1, "all_forms", [RATIONALS, 50023]),
     ("Q(√13), level 208: Hecke polynomials at norm 3", 10, "polynomials", [ROOT_13, 208, 3]),
     ("Q(√13), level 208: Hecke polynomials at norm 17", 10, "polynomials", [ROOT_13, 208, 17]),
-    ("Q, level 10007: the exact a_3 in degree 455", 3, "exact_eigenvalues", [10007, [3]]),
+    ("Q, level 10007: the exact a_3 in degree 455", 5, "exact_eigenvalues", [10007, [3]]),
 ]

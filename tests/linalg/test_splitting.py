@@ -16,7 +16,7 @@ from sage_omf import NewformSpace, clear_caches
 from sage_omf.arithmetic.fields import base_field
 from sage_omf.arithmetic.ideals import all_ideals
 from sage_omf.hecke.hecke_field import HeckeField
-from sage_omf.linalg import charpoly, pieces
+from sage_omf.linalg import charpoly, pieces, quotients
 from sage_omf.linalg import orbits as orbits_module
 from sage_omf.linalg.horner import applied, horner_steps
 from sage_omf.linalg.orbits import orbits
@@ -183,8 +183,12 @@ def test_chains_longer_than_a_run_of_products(monkeypatch, lanes):
     assert charpoly.rational_charpoly(SparseMatrix.from_sage(planted), QQ["x"]) == wanted
 
 
-@pytest.mark.parametrize("degree", [1, 2, 7, 30])
-def test_quotients_against_pari(degree):
+@pytest.mark.parametrize(("degree", "lanes"), [(1, "8"), (2, "8"), (7, "2"), (7, "4"), (30, "8")])
+@pytest.mark.parametrize("small_primes", [1, quotients.SMALL_PRIMES], ids=["bare", "padded"])
+def test_quotients_against_pari(monkeypatch, degree, lanes, small_primes):
+    monkeypatch.setenv("SAGE_OMF_LANES", lanes)
+    # Without the small primes, the first denominators are often wrong, and the proof has to refuse them.
+    monkeypatch.setattr(quotients, "SMALL_PRIMES", small_primes)
     random = Random(degree)
 
     def coefficients(bits):
@@ -192,13 +196,19 @@ def test_quotients_against_pari(degree):
 
     # By Eisenstein's criterion this is irreducible, and the divisor is no unit modulo the first prime.
     f = [2, *(2 * c for c in coefficients(20)[1:]), 1]
-    divisor = [Q * c for c in coefficients(60)]
+    divisor = [6 * Q * c for c in coefficients(60)]
     divider, modulus = Divider(f, divisor), pari.Polrev(f)
     for dividend in (divisor, [], coefficients(5), [1], coefficients(900), [*coefficients(3), 5, 7]):
         numerator, denominator = divider.quotient(dividend)
         assert pari(numerator) / denominator == (pari.Mod(pari.Polrev(dividend), modulus) / pari.Polrev(divisor)).lift()
     with pytest.raises(ZeroDivisionError):
         Divider(f, f)
+
+
+def test_quotients_whose_remainders_skip_degrees():
+    f, divisor = x**12 - 2, x**8 + Q * x**7 + 3
+    numerator, denominator = Divider(f.list(), divisor.list()).quotient([0, 1])
+    assert QQ["x"](numerator) * divisor % f == denominator * x
 
 
 def test_exact_eigenvalues_in_large_degree():

@@ -2,7 +2,7 @@
 
 from .binding import (
     BLOCK_LANES,
-    CHAIN_PRIMES,
+    PRIME_LANES,
     SEQUENCE_LANES,
     Operator,
     apply_polynomials,
@@ -11,11 +11,12 @@ from .binding import (
     horner,
     integer_kernel,
     minimal_polynomials,
+    quotients_modulo,
 )
 
 __all__ = [
     "BLOCK_LANES",
-    "CHAIN_PRIMES",
+    "PRIME_LANES",
     "SEQUENCE_LANES",
     "Operator",
     "apply_polynomials",
@@ -24,4 +25,5 @@ __all__ = [
     "horner",
     "integer_kernel",
     "minimal_polynomials",
+    "quotients_modulo",
 ]

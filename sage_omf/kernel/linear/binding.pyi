@@ -8,7 +8,7 @@ Rows = tuple[Array, Array, Array]
 
 SEQUENCE_LANES: int
 BLOCK_LANES: int
-CHAIN_PRIMES: int
+PRIME_LANES: int
 
 class Operator:
     rows: int
@@ -30,7 +30,10 @@ def apply_polynomials(requests: Iterable[tuple[Operator, ArrayLike, Array]]) -> 
 def characteristic_polynomials(
     starts: Array, indices: Array, residues: ArrayLike, primes: Sequence[int]
 ) -> dict[int, Array]:
-    """Of a CSR matrix, given its entries modulo each of a multiple of CHAIN_PRIMES primes. A few may be left out."""
+    """Of a CSR matrix, given its entries modulo each of a multiple of PRIME_LANES primes. A few may be left out."""
+
+def quotients_modulo(digits: Array, primes: Sequence[int]) -> dict[int, Array]:
+    """See QuotientTask in widths.hpp. The primes are a multiple of PRIME_LANES in number, and some may be left out."""
 
 def horner(
     starts: Array, indices: Array, data: Array, polynomials: Sequence[list[int]], entries: list[int], keep: bool

@@ -16,8 +16,8 @@ cdef extern from "linear/krylov.hpp" namespace "omf" nogil:
     void run_krylov_tasks(Job&, vector[KrylovTask]&, int) except +
     void apply_operator(const ModularOperator&, const i64*, i64, i64, i64*)
 
-cdef extern from "linear/chains.hpp" namespace "omf" nogil:
-    const int kChainPrimes
+cdef extern from "linear/many_primes.hpp" namespace "omf" nogil:
+    const int kPrimeLanes
     cdef struct ChainTask:
         i64 size
         const i64* starts
@@ -26,6 +26,12 @@ cdef extern from "linear/chains.hpp" namespace "omf" nogil:
         i64* primes
         i64* polynomial
     void run_chain_tasks(Job&, vector[ChainTask]&, int) except +
+    cdef struct QuotientTask:
+        i64 degree, length
+        const i64* digits
+        i64* primes
+        i64* quotient
+    void run_quotient_tasks(Job&, vector[QuotientTask]&, int) except +
 
 cdef extern from "linear/long_vectors.hpp" namespace "omf" nogil:
     const int kDigitBytes, kDigitBits
@@ -51,7 +57,7 @@ cdef extern from "linear/integer_kernel.hpp" namespace "omf" nogil:
 
 SEQUENCE_LANES = kSequenceLanes
 BLOCK_LANES = kBlockLanes
-CHAIN_PRIMES = kChainPrimes
+PRIME_LANES = kPrimeLanes
 
 
 cdef class Operator:
@@ -113,20 +119,39 @@ def apply_polynomials(requests):
     return results
 
 
+cdef dict by_prime(primes, found):
+    return {q: x for moduli, group in zip(primes.tolist(), found) for q, x in zip(moduli, group.T) if q}
+
+
 def characteristic_polynomials(starts, indices, residues, primes):
     starts, indices = integers(starts), integers(indices)
     cdef i64 size = len(starts) - 1
     cdef vector[ChainTask] tasks
-    primes = np.array(primes, dtype=np.int64).reshape(-1, kChainPrimes)
-    residues = integers(np.reshape(residues, (len(primes), kChainPrimes, len(indices))).transpose(0, 2, 1))
-    found = np.empty((len(primes), size + 1, kChainPrimes), dtype=np.int64)
+    primes = np.array(primes, dtype=np.int64).reshape(-1, kPrimeLanes)
+    residues = integers(np.reshape(residues, (len(primes), kPrimeLanes, len(indices))).transpose(0, 2, 1))
+    found = np.empty((len(primes), size + 1, kPrimeLanes), dtype=np.int64)
     for own, moduli, polynomial in zip(residues, primes, found):
         tasks.push_back(ChainTask(size, start(starts), start(indices), start(own), start(moduli), start(polynomial)))
     cdef int width = lanes()
     cdef Running run = Running("Hecke polynomial")
     with run, nogil:
         run_chain_tasks(run.job[0], tasks, width)
-    return {q: x for moduli, group in zip(primes.tolist(), found) for q, x in zip(moduli, group.T) if q}
+    return by_prime(primes, found)
+
+
+def quotients_modulo(digits, primes):
+    digits = integers(digits)
+    cdef i64 degree = digits.shape[1] - 1, length = digits.shape[2]
+    cdef vector[QuotientTask] tasks
+    primes = np.array(primes, dtype=np.int64).reshape(-1, kPrimeLanes)
+    found = np.empty((len(primes), degree, kPrimeLanes), dtype=np.int64)
+    for moduli, quotient in zip(primes, found):
+        tasks.push_back(QuotientTask(degree, length, start(digits), start(moduli), start(quotient)))
+    cdef int width = lanes()
+    cdef Running run = Running("exact eigenvalue")
+    with run, nogil:
+        run_quotient_tasks(run.job[0], tasks, width)
+    return by_prime(primes, found.astype(np.int32))
 
 
 cdef read_integers(LongVector& target, list numbers):

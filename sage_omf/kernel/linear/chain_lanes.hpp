@@ -2,19 +2,18 @@
 // The relations that end them multiply to the characteristic polynomial. Each lane has its own prime.
 // Compiled once for each width by for_each_width.hpp.
 
-class Chains {
+class Chains : PrimeLanes {
 public:
-    Chains(Job& job, ChainTask& task) : job_(job), task_(task), n(task.size), order_(n), values_(task.starts[n]) {
+    Chains(Job& job, ChainTask& task)
+        : PrimeLanes(task.primes), job_(job), task_(task), n(task.size), order_(n), values_(task.starts[n]) {
         std::iota(order_.begin(), order_.end(), 0);
-        for (int l = 0; l < kChainPrimes; ++l) {
-            q.set(l, double(task.primes[l])), inverse_.set(l, 1 / double(task.primes[l])), one_.set(l, 1);
-            for (size_t k = 0; k < values_.size(); ++k)
-                values_[k].x[l] = float(balanced(task.residues[k * kChainPrimes + l], task.primes[l]));
-        }
+        for (size_t k = 0; k < values_.size(); ++k)
+            for (int l = 0; l < kPrimeLanes; ++l)
+                values_[k].x[l] = float(balanced(task.residues[k * kPrimeLanes + l], task.primes[l]));
     }
 
     void run() {
-        std::vector<Lanes> polynomial{one_};
+        std::vector<Lanes> polynomial{one};
         while (i64(rows_.size()) < n) {
             const std::vector<Lanes> factor = next_chain();
             std::vector<Lanes> product(polynomial.size() + factor.size() - 1);
@@ -23,49 +22,18 @@ public:
                     product[i + j].add(polynomial[i], factor[j]), reduce(product[i + j]);
             polynomial.swap(product);
         }
-        for (i64 i = 0; i <= n; ++i)
-            for (int l = 0; l < kChainPrimes; ++l)
-                task_.polynomial[i * kChainPrimes + l] = residue(i64(polynomial[i].get(l)), i64(q.get(l)));
+        for (i64 i = 0; i <= n; ++i) write(polynomial[i], task_.polynomial + i * kPrimeLanes);
     }
 
 private:
-    static constexpr int kParts = kChainPrimes / kWidth;
     // Residues are balanced, so 120 products add up exactly in a double.
     static constexpr i64 kProducts = 120, kRowsAtOnce = 4;
-    typedef double Part __attribute__((vector_size(8 * kWidth), aligned(8)));
-
-    // Reduced residues fit a float, which halves the traffic to memory.
-    struct Stored {
-        float x[kChainPrimes];
-    };
-
-    struct Lanes {
-        Part parts[kParts];
-
-        double get(int l) const { return parts[l / kWidth][l % kWidth]; }
-        void set(int l, double x) { parts[l / kWidth][l % kWidth] = x; }
-        void add(const Lanes& c, const Lanes& x) {
-            for (int i = 0; i < kParts; ++i) parts[i] += c.parts[i] * x.parts[i];
-        }
-        void add(const Lanes& c, const Stored& x) {
-            for (int i = 0; i < kParts; ++i) {
-                Part wide;
-                for (int l = 0; l < kWidth; ++l) wide[l] = x.x[i * kWidth + l];
-                parts[i] += c.parts[i] * wide;
-            }
-        }
-    };
-
-    void reduce(Lanes& x) const {
-        for (int i = 0; i < kParts; ++i)
-            x.parts[i] -= ((x.parts[i] * inverse_.parts[i] + kRoundingShift) - kRoundingShift) * q.parts[i];
-    }
 
     Stored stored_product(const Lanes& a, const Lanes& b) const {
         Lanes x{};
         x.add(a, b), reduce(x);
         Stored result;
-        for (int l = 0; l < kChainPrimes; ++l) result.x[l] = float(x.get(l));
+        for (int l = 0; l < kPrimeLanes; ++l) result.x[l] = float(x.get(l));
         return result;
     }
 
@@ -79,7 +47,7 @@ private:
                 for (; k + 1 < stop; k += 2)
                     sum.add(x[task_.indices[k]], values_[k]), other.add(x[task_.indices[k + 1]], values_[k + 1]);
                 if (k < stop) sum.add(x[task_.indices[k]], values_[k]), ++k;
-                sum.add(one_, other), reduce(sum);
+                sum.add(one, other), reduce(sum);
             }
             y[i] = sum;
         }
@@ -109,27 +77,12 @@ private:
         }
     }
 
-    // The first place beyond the pivots that is not zero for all primes. Those that disagree drop out.
-    i64 find_pivot(const std::vector<Lanes>& w) {
-        for (i64 j = i64(rows_.size()); j < n; ++j) {
-            bool found = false;
-            for (int l = 0; l < kChainPrimes; ++l) found |= task_.primes[l] && w[j].get(l) != 0;
-            if (!found) continue;
-            for (int l = 0; l < kChainPrimes; ++l)
-                if (w[j].get(l) == 0) task_.primes[l] = 0;
-            return j;
-        }
-        return n;
-    }
-
     // Returns the factor that gave the new row the pivot -1.
     Lanes add_row(std::vector<Lanes>& w, i64 pivot) {
         const i64 rank = i64(rows_.size());
         std::swap(w[rank], w[pivot]), std::swap(order_[rank], order_[pivot]);
         for (i64 i = 0; i < rank && pivot != rank; ++i) std::swap(rows_[i][rank - i], rows_[i][pivot - i]);
-        Lanes scale{};
-        for (int l = 0; l < kChainPrimes; ++l)
-            if (const i64 p = task_.primes[l]) scale.set(l, double(balanced(-inverse_mod(i64(w[rank].get(l)), p), p)));
+        const Lanes scale = inverse(w[rank]).negated();
         rows_.emplace_back(n - rank);
         for (i64 j = rank; j < n; ++j) rows_.back()[j - rank] = stored_product(scale, w[j]);
         return scale;
@@ -140,15 +93,16 @@ private:
         std::vector<Lanes> x(n), y(n), w(n), scales;
         // Up to earlier chains, row first + k is scales[k]·(A^k v + Σ multipliers[k][i]·row first + i).
         std::vector<std::vector<Stored>> multipliers;
-        for (x[order_[first]] = one_;; multiply(x, y), x.swap(y)) {
+        for (x[order_[first]] = one;; multiply(x, y), x.swap(y)) {
             const i64 rank = i64(rows_.size());
             job_.set_piece_fraction(double(rank) / double(n)), job_.checkpoint();
             for (i64 j = 0; j < n; ++j) w[j] = x[order_[j]];
             eliminate(w.data());
-            const i64 pivot = find_pivot(w);
+            i64 pivot = rank;
+            while (pivot < n && !keep_if_nonzero(w[pivot])) ++pivot;
             if (pivot == n) break;
             multipliers.emplace_back(rank - first);
-            for (i64 i = first; i < rank; ++i) multipliers.back()[i - first] = stored_product(one_, w[i]);
+            for (i64 i = first; i < rank; ++i) multipliers.back()[i - first] = stored_product(one, w[i]);
             scales.push_back(add_row(w, pivot));
         }
         std::vector<Lanes> relation(w.begin() + first, w.begin() + i64(rows_.size()));
@@ -157,14 +111,13 @@ private:
             c.add(relation[k], scales[k]), reduce(c), relation[k] = c;
             for (size_t i = 0; i < k; ++i) relation[i].add(c, multipliers[k][i]), reduce(relation[i]);
         }
-        relation.push_back(one_);
+        relation.push_back(one);
         return relation;
     }
 
     Job& job_;
     ChainTask& task_;
     const i64 n;
-    Lanes q{}, inverse_{}, one_{};
     std::vector<i64> order_;  // of the coordinates, pivots first
     std::vector<Stored> values_;
     std::vector<std::vector<Stored>> rows_;  // row i from place i on

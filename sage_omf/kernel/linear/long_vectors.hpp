@@ -54,7 +54,8 @@ class LongHorner {
 public:
     LongVector value, coefficient;
 
-    LongHorner(const i64* starts, const i64* indices, const i64* data) : starts_(starts), indices_(indices), data_(data) {}
+    LongHorner(const i64* starts, const i64* indices, const i64* data)
+        : starts_(starts), indices_(indices), data_(data) {}
 
     // The value becomes the vector that the next monic polynomial is applied to.
     void begin() { start_ = value; }

@@ -51,14 +51,23 @@ struct KrylovSteps {
     void (*add_multiple)(double*, double, const double*, i64, Prime24);
 };
 
-constexpr int kChainPrimes = 8;
+constexpr int kPrimeLanes = 8;
 
 struct ChainTask {
     i64 size;
     const i64 *starts, *indices;
-    const i64* residues;  // [entries][kChainPrimes]
+    const i64* residues;  // [entries][kPrimeLanes]
     i64* primes;          // below 2^24; one that fails is replaced by zero
-    i64* polynomial;      // [size + 1][kChainPrimes], constant term first
+    i64* polynomial;      // [size + 1][kPrimeLanes], constant term first
+};
+
+struct QuotientTask {
+    i64 degree, length;
+    // [3][degree + 1][length]: the monic modulus, the divisor and the dividend, constant terms first.
+    // Each coefficient is in base 2^24, highest digit first, and any digit may be negative.
+    const i64* digits;
+    i64* primes;    // as in ChainTask
+    i64* quotient;  // [degree][kPrimeLanes]
 };
 
 }  // namespace omf
