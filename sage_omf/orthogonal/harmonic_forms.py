@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,13 +14,13 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.aliases import State
 from ..arithmetic.caches import remembered
-from ..arithmetic.pari_tools import Array
+from ..arithmetic.pari_tools import Array, integer_array
 from ..arithmetic.primes import Prime
 from ..hecke.weight import Weight
 from ..kernel.control import Progress
 from ..lattices.class_set import ClassSet
 from ..lattices.neighbour_table import Isometries, signs
-from ..linalg.sparse import SparseMatrix, block_entries, from_array, scaled
+from ..linalg.sparse import SparseMatrix, block_entries, from_array, largest, scaled
 from .ambient import AmbientForms, ScalarForms
 from .classes import LatticeClasses, Superorders
 from .harmonics import Block, harmonics_of
@@ -27,9 +29,25 @@ from .local_basis import LocalBasis
 Part = tuple[Array, Array, Array, int]
 
 CACHED_OPERATORS = 12
+LARGEST_NUMPY_BLOCK = 24  # beyond it, FLINT's products repay the conversions to Sage's matrices
 
 # Characters that agree on a class's automorphisms share its basis.
 _shared_bases: WeakKeyDictionary[ClassSet | LatticeClasses, dict[Any, LocalBasis]] = WeakKeyDictionary()
+
+
+def _product(left: Array, right: Array) -> Array:
+    kind = np.int64 if max(largest(left), 1) * max(largest(right), 1) * len(right) < 2**63 else object
+    return left.astype(kind, copy=False).dot(right.astype(kind, copy=False))
+
+
+class Selection(NamedTuple):
+    """Some basis vectors of a class: the numbers of its harmonics, or rows of combinations of them."""
+
+    rows: Array
+    denominator: int
+
+    def of(self, sums: Array) -> Array:
+        return sums[self.rows] if self.rows.ndim == 1 else _product(self.rows, sums)
 
 
 def ambient_forms(classes: Any, weight: Weight, character: int, state: State = None) -> AmbientForms:
@@ -77,17 +95,29 @@ class HarmonicForms(AmbientForms):
     def hecke(self, prime: Prime) -> SparseMatrix:
         return remembered(self._operators, prime, partial(super().hecke, prime), CACHED_OPERATORS)
 
-    def _selection(self, index: int, wanted: Array) -> tuple[Array, Any]:
-        """The points that some basis vectors of a class need, and their matrix in terms of them."""
+    def _selection(self, index: int, wanted: Array) -> tuple[Array, Selection]:
+        """The points that some basis vectors of a class need, and those vectors in terms of them."""
         basis, g = self.bases[index], self.weight.coefficients.degree
         if basis.combinations is not None:
-            return basis.points, basis.combinations.matrix_from_rows(wanted.tolist())
+            numerators, denominator = basis.combination_array
+            return basis.points, Selection(numerators[wanted], denominator)
         used, places = np.unique(wanted // g, return_inverse=True)
-        return basis.points[used], places * g + wanted % g
+        return basis.points[used], Selection(places * g + wanted % g, 1)
 
-    def part(self, rows: Array, selection: Any, sums: Array, target: int, factor: Any) -> Part:
-        pairings = from_array(sums[selection]) if isinstance(selection, np.ndarray) else selection * from_array(sums)
-        return block_entries(rows, self.offsets[target], pairings * self.bases[target].solver * factor)
+    def part(self, rows: Array, selection: Selection, sums: Array, target: int, factor: Any) -> Part:
+        basis, pairings = self.bases[target], selection.of(sums)
+        if basis.dimension > LARGEST_NUMPY_BLOCK:
+            coordinates = from_array(pairings) * basis.solver * (factor / selection.denominator)
+            return block_entries(rows, self.offsets[target], coordinates)
+        solver, denominator = basis.solver_array
+        denominator *= selection.denominator * int(factor.denominator())
+        data = _product(pairings, solver)
+        i, j = data.nonzero()
+        entries = data[i, j].tolist()
+        common = math.gcd(denominator, *entries)
+        multiple = Fraction(int(factor.numerator()), denominator // common)
+        numerators = scaled(integer_array([x // common for x in entries]), multiple.numerator)
+        return rows[i], j + self.offsets[target], numerators, multiple.denominator
 
     def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
         wanted = np.array(positions, dtype=np.int64)
@@ -155,7 +185,7 @@ class HarmonicForms(AmbientForms):
                     places.append((rows + self.offsets[i], selection, j))
                     blocks.append(below.block(images, values[i]))
         parts = [
-            lower.part(rows, selection, sums, j, 1)
+            lower.part(rows, selection, sums, j, QQ.one())
             for (rows, selection, j), sums in zip(places, self.harmonics.sums(blocks, size))
         ]
         return SparseMatrix.from_entries((self.size, lower.size), parts)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any
 
@@ -14,7 +14,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.aliases import State
 from ..arithmetic.pari_tools import Array, from_columns
 from ..kernel.linear import echelon
-from ..linalg.sparse import SparseMatrix, from_array
+from ..linalg.sparse import SparseMatrix, from_array, to_array
 from .harmonics import Block, Harmonics
 
 # Beyond this dimension, reducing the basis costs more than its smaller entries save.
@@ -78,6 +78,14 @@ class LocalBasis:
     def state(self) -> State:
         combinations = None if self.combinations is None else SparseMatrix.from_sage(self.combinations)
         return {"points": self.points, "combinations": combinations}
+
+    @cached_property
+    def combination_array(self) -> tuple[Array, int]:
+        return to_array(self.combinations)
+
+    @cached_property
+    def solver_array(self) -> tuple[Array, int]:
+        return to_array(self.solver)
 
     def _orbits(self, points: Array) -> Array:
         return np.ascontiguousarray((points @ self.automorphisms).transpose(1, 0, 2))
