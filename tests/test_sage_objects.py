@@ -71,7 +71,7 @@ def test_tables_are_sage_objects(tmp_path):
     assert [(f.signs(), f[6]) for f in table] == [(f.signs(), f[6]) for f in NewformSpace(GOLDEN, 14).newforms()]
 
 
-def test_public_names_have_examples():
+def test_public_names_have_examples_and_types():
     classes = (
         {StoredNewform} | {type(item) for item in objects()} | {getattr(sage_omf, name) for name in sage_omf.__all__}
     )
@@ -87,3 +87,10 @@ def test_public_names_have_examples():
     }
     public = members | {getattr(sage_omf, name) for name in sage_omf.__all__}
     assert [item for item in public if not doctest.DocTestParser().get_examples(item.__doc__ or "")] == []
+    assert [item for item in public if _untyped_parts(item)] == []
+
+
+def _untyped_parts(item):
+    """Only the arguments that are passed on unread may be Any."""
+    annotations = item.__annotations__ if inspect.isfunction(item) else {}
+    return [name for name, kind in annotations.items() if "Any" in kind and name not in ("arguments", "options")]

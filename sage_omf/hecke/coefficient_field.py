@@ -132,7 +132,9 @@ class CoefficientField:
             return rows
         g, K, entries = self.degree, self.sage, rows.dense_matrix().list()
         zero, blocks = K.zero(), (entries[i : i + g] for i in range(0, len(entries), g))
-        elements = [K(block) if any(block) else zero for block in blocks]
+        # Through a polynomial it is five times faster than from the list.
+        ring = K.polynomial_ring()
+        elements = [K(ring(block)) if any(block) else zero for block in blocks]
         return matrix(K, rows.nrows(), rows.ncols() // g, elements, sparse=rows.is_sparse())
 
     def from_traces(self, rows: Any) -> Any:

@@ -12,6 +12,7 @@ from ..arithmetic.ideals import FactoredIdeal
 from ..arithmetic.pari_tools import integer_array
 from ..hecke.component import Component
 from ..hecke.eigenform_lists import LARGEST_COMPANION
+from ..hecke.hecke_field import HeckeField
 from ..hecke.operators import Operators
 from ..hecke.vector_system import VectorSystem
 from ..linalg.orbits import Orbit
@@ -47,7 +48,10 @@ def component_of(forms: Operators, level: FactoredIdeal, state: State) -> Compon
 
 
 def _system_state(system: VectorSystem) -> State:
-    """The known values are relative to the scale of the eigenvector, so that is kept with them."""
+    """The known values are relative to the scale of the eigenvector, which is large.
+
+    For an integral operator, Horner's rule on the seed fixes that scale, and one row of the vector is enough.
+    """
     orbit, values = system.orbit, list(system.known.values())
     state = {
         "seed": orbit.seed,
@@ -57,12 +61,13 @@ def _system_state(system: VectorSystem) -> State:
     }
     if system.degree == 1:
         return {**state, "values": integer_array([int(x) for x in values])}
-    field = vars(system).get("hecke_field")
+    field, operator, vector = vars(system).get("hecke_field"), vars(orbit)["_operator"], vars(orbit).get("vector")
     return {
         **state,
         "polynomial": orbit.polynomial,
-        "operator": vars(orbit)["_operator"],
-        "vector": vars(orbit).get("vector"),
+        "operator": operator,
+        "vector": None if operator.denominator == 1 else vector,
+        "divisor": None if vector is None else vector[system.position],
         "presentation": field and vars(field).get("presentation"),
         "values": integer_array([[*numerators, denominator] for numerators, denominator in values]),
     }
@@ -74,6 +79,8 @@ def _system_of(component: Component, state: State, operators: list[SparseMatrix]
         orbit.vector = state["vector"]
     system = VectorSystem(component, orbit, state["is unproven"])
     system.position = state["position"]
+    if state.get("divisor") is not None:
+        system.hecke_field = HeckeField(orbit.polynomial, state["divisor"].tolist())
     if state.get("presentation"):
         system.hecke_field.presentation = state["presentation"]
     primes = (component.level.field.primes_above(p)[position] for p, position in state["primes"].tolist())
