@@ -1,11 +1,14 @@
 """The conic source against the genus of the level, which shares no neighbour with it, and against the mass formula."""
 
+import json
 import math
 import pickle
 from fractions import Fraction
+from pathlib import Path
 from random import Random
 
 import pytest
+from sage.misc.persist import loads
 from support import (
     CLASS_NUMBER_TWO,
     CUBIC,
@@ -192,3 +195,11 @@ def test_a_saved_space_keeps_its_basis_without_a_new_search(monkeypatch, F, leve
     clear_caches()
     monkeypatch.delattr(small_genus, "lattice_with_symbols")
     assert pickle.loads(saved).hecke_matrix(7) == matrix
+
+
+def test_spaces_saved_earlier_keep_their_bases():
+    """The files are never regenerated: frames and the order of the orbits are part of the saved format."""
+    folder = Path(__file__).parent.parent / "data"
+    spaces = loads((folder / "conic.sobj").read_bytes())
+    found = [[str(entry) for entry in space.hecke_matrix(23).list()] for space in spaces]
+    assert found == json.loads((folder / "conic.json").read_text())

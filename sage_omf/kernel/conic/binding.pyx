@@ -20,7 +20,8 @@ cdef extern from "conic/rows.hpp" namespace "omf" nogil:
         vector[i64] integers, values
         i64 denominator
     cdef cppclass CConic "omf::Conic":
-        CConic(Job&, const SmallGenus&, i64, int, const vector[i64]&, const vector[i64]&, const RingMaps&, bint) except +
+        CConic(Job&, const SmallGenus&, i64, int, const vector[i64]&, const vector[i64]&, const RingMaps&,
+               bint) except +
         size_t bytes()
     cdef cppclass CSteps "omf::Steps":
         CSteps(const SmallGenus&, const Uniformizer&) except +

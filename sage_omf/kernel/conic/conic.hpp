@@ -170,7 +170,8 @@ private:
             for (int j = 0; j < d_; ++j) row[j] = ring.of_integer(action[j]);
             row[r % d_] = ring.subtract(row[r % d_], ring.of_digits(&maps.integers[r / d_ * ring.rank()]));
             for (const int pivot : pivots) eliminate(row.data(), pivot);
-            const int fresh = int(std::find_if(row.begin(), row.end(), [&](u32 x) { return ring.is_unit(x); }) - row.begin());
+            const int fresh =
+                int(std::find_if(row.begin(), row.end(), [&](u32 x) { return ring.is_unit(x); }) - row.begin());
             if (fresh == d_) continue;
             for (int j = 0; j < d_; ++j) rows[fresh * d_ + j] = ring.divide(row[j], row[fresh]);
             for (const int pivot : pivots) eliminate(&rows[pivot * d_], fresh);
@@ -205,7 +206,8 @@ private:
             const u32 constant = ring.add(q[0][0], ring.multiply(s, ring.add(q[0][1], ring.multiply(s, q[1][1]))));
             const u32 linear = ring.add(q[0][2], ring.multiply(s, q[1][2]));
             if (ring.is_field() && p_ != 2) {
-                const u32 discriminant = ring.determinant(linear, ring.of_integer(4), ring.multiply(constant, q[2][2]), linear);
+                const u32 discriminant =
+                    ring.determinant(linear, ring.of_integer(4), ring.multiply(constant, q[2][2]), linear);
                 if (ring.power(discriminant, ring.size() / 2) == ring.negate(1)) continue;
             }
             for (u32 t = 0; t < ring.size(); ++t) {
@@ -223,7 +225,9 @@ private:
         Matrix3 q{};
         for (int i = 0; i < 3; ++i)
             for (int j = i; j < 3; ++j) q[i][j] = coefficient(index, frame.members[i], frame.members[j], maps);
-        auto half = [&](const Vector& x, const Vector& y) { return dot(x, {dot(q[0], y), dot(q[1], y), dot(q[2], y)}); };
+        auto half = [&](const Vector& x, const Vector& y) {
+            return dot(x, {dot(q[0], y), dot(q[1], y), dot(q[2], y)});
+        };
         auto value = [&](const Vector& x) { return half(x, x); };
         auto pairing = [&](const Vector& x, const Vector& y) { return ring.add(half(x, y), half(y, x)); };
         auto first_member = [&](auto test) {

@@ -44,7 +44,9 @@ struct Steps {
     }
 
     const i64* matrix(u32 k) const { return &matrices[size_t(k) * area]; }
-    Matrix2 pull(const Conic& conic, u32 k) const { return conic.pull(list[k].source, list[k].target, matrix(k), prime); }
+    Matrix2 pull(const Conic& conic, u32 k) const {
+        return conic.pull(list[k].source, list[k].target, matrix(k), prime);
+    }
 
     const SmallGenus genus;
     const Uniformizer prime;
@@ -145,7 +147,8 @@ private:
         const Move* pushes = &pushes_[genus.starts[source]];
         i64 images[kMaxOrder];
         std::fill_n(images, order, offset);
-        conic.points.add_images(order, [&](int g) -> const Move& { return pushes[g]; }, [&](int) { return line; }, 1, images);
+        conic.points.add_images(
+            order, [&](int g) -> const Move& { return pushes[g]; }, [&](int) { return line; }, 1, images);
         for (int g = 0; g < order; ++g) ways_.prefetch(images[g]);
         if (!ways_.claim(*std::min_element(images, images + order))) return Labels::kNone;
         const u32 fresh = found_++;
@@ -174,7 +177,8 @@ private:
         for (u32 last; left_ && first < (last = found_); first = last)
             job.for_ranges(last - first, 500 + area * genus.rank, [&](i64 begin, i64 end) {
                 TripleProduct product(genus.rank, small.prime.p * small.prime.p);
-                for (u32 parent = first + u32(begin); left_ && parent < first + end; ++parent) branch(walk, parent, product);
+                for (u32 parent = first + u32(begin); left_ && parent < first + end; ++parent)
+                    branch(walk, parent, product);
             });
     }
 
@@ -185,13 +189,15 @@ private:
         std::optional<Move> crossing;
         for (u32 place = small.starts[step.source]; place < small.starts[step.source + 1]; ++place) {
             const u32 near = small.sorted[place];
-            const u32 fresh = cover(small.list[near].target, conic.points.apply(walk_moves_[near], first_lines_[parent]));
+            const u32 fresh =
+                cover(small.list[near].target, conic.points.apply(walk_moves_[near], first_lines_[parent]));
             if (fresh == Labels::kNone) continue;
             if (!crossing) crossing = points.move(pull(walk.conic, parent));
             const u32 far = walk.step_at[size_t(step.target) * points.size + points.apply(*crossing, walk.lines[near])];
             list[fresh].target = small.list[far].target;
             list[fresh].bits = small.list[far].bits ^ step.bits ^ small.list[near].bits;
-            product(small.matrix(far), matrix(parent), walk.inverses + size_t(near) * area, &matrices[size_t(fresh) * area]);
+            product(small.matrix(far), matrix(parent), walk.inverses + size_t(near) * area,
+                    &matrices[size_t(fresh) * area]);
         }
     }
 

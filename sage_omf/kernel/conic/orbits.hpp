@@ -32,11 +32,14 @@ struct Place {
     }
     void add_images(int count, const Move* moves, u32 x, i64* numbers) const {
         if (size == conic->points.size)
-            return conic->points.add_images(count, [&](int i) -> const Move& { return moves[i]; }, [x](int) { return x; }, stride, numbers);
+            return conic->points.add_images(
+                count, [&](int i) -> const Move& { return moves[i]; }, [x](int) { return x; }, stride, numbers);
         for (int i = 0; size > 1 && i < count; ++i) numbers[i] += stride * apply_to_lift(moves[i], x);
     }
     u32 reduced(u32 x) const { return size == 1 ? 0 : lifts.empty() ? x : reductions[x]; }
-    u32 conjugate(u32 x) const { return size == 1 ? 0 : reduced(conic->points.conjugate(lifts.empty() ? x : lifts[x])); }
+    u32 conjugate(u32 x) const {
+        return size == 1 ? 0 : reduced(conic->points.conjugate(lifts.empty() ? x : lifts[x]));
+    }
     bool has_involution() const { return neighbours || conic->points.is_half_plane; }
 };
 
@@ -103,7 +106,8 @@ public:
         const auto [k, g] = place.neighbours->along(flag.index, flag.points[t]);
         flag = pulled(flag, g);
         for (int u = 0; u < count; ++u)
-            flag.points[u] = u == t ? backs_[t][k] : places[u].apply(crossings_[t][size_t(k) * count + u], flag.points[u]);
+            flag.points[u] =
+                u == t ? backs_[t][k] : places[u].apply(crossings_[t][size_t(k) * count + u], flag.points[u]);
         flag.index = place.neighbours->list[k].target, flag.bits ^= place.neighbours->list[k].bits;
         return flag;
     }
@@ -129,7 +133,8 @@ public:
         }
     }
 
-    // The same for the same places over a genus of superorders, given the inclusion of each class in one of its classes.
+    // The same for the same places over a genus of superorders, given the inclusion of each class in one of its
+    // classes.
     void included_flags(const Orbits& lower, const i64* classes, const i64* inclusions, i64* numbers) const {
         std::vector<Move> moves(count);
         for (size_t c = 0; c < representatives.size(); ++c) {
@@ -138,7 +143,8 @@ public:
             for (int t = 0; t < count; ++t) {
                 const Conic& conic = *lower.places[t].conic;
                 if (c == 0 || representatives[c - 1] / fibre != i)
-                    moves[t] = conic.points.move(conic.push(*places[t].conic, i, classes[i], inclusions + i * genus.rank * genus.rank));
+                    moves[t] = conic.points.move(
+                        conic.push(*places[t].conic, i, classes[i], inclusions + i * genus.rank * genus.rank));
                 below.points[t] = conic.points.apply(moves[t], below.points[t]);
             }
             below.index = classes[i];
@@ -167,8 +173,10 @@ private:
                 for (int u = 0; u < count; ++u) {
                     const Conic& conic = *places[u].conic;
                     const Step& step = steps->list[k];
-                    if (u == t) backs_[t][k] = conic.ends(step.source, step.target, steps->matrix(k), steps->prime).second;
-                    else if (places[u].size > 1) crossings_[t][size_t(k) * count + u] = conic.points.move(steps->pull(conic, k));
+                    if (u == t)
+                        backs_[t][k] = conic.ends(step.source, step.target, steps->matrix(k), steps->prime).second;
+                    else if (places[u].size > 1)
+                        crossings_[t][size_t(k) * count + u] = conic.points.move(steps->pull(conic, k));
                 }
         });
     }
@@ -211,7 +219,8 @@ private:
                         stabilizer_owners.push_back(orbit), stabilizer_bits.push_back(bits[i] ^ bits[least]);
                 lock.unlock();
                 require_fit((orbit + 1) << shift <= Labels::kClaimed, "the level has too many classes");
-                for (size_t i = 0; i < numbers.size(); ++i) labels.set(numbers[i], u32(orbit << shift) | (bits[i] ^ bits[least]));
+                for (size_t i = 0; i < numbers.size(); ++i)
+                    labels.set(numbers[i], u32(orbit << shift) | (bits[i] ^ bits[least]));
             }
         });
         if (!std::is_sorted(representatives.begin(), representatives.end())) renumber(job);

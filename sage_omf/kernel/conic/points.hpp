@@ -66,7 +66,8 @@ public:
     }
 
     // Adds stride times the image of point(i) under move(i) to each numbers[i].
-    template <class Moves, class Sources> void add_images(int count, Moves move, Sources point, i64 stride, i64* numbers) const {
+    template <class Moves, class Sources>
+    void add_images(int count, Moves move, Sources point, i64 stride, i64* numbers) const {
         if (is_half_plane || ring.rank() > 1) {
             for (int i = 0; i < count; ++i) numbers[i] += stride * apply(move(i), point(i));
             return;

@@ -124,8 +124,9 @@ private:
                 sums[x * size_ + y] = x == g ? uint8_t(add_digits(x, y)) : sums[g * size_ + sums[(x - g) * size_ + y]];
         for (u32 x = 1; x < size_; ++x)
             for (u32 y = 0, g = leading[x]; y < size_; ++y)
-                multiples[x * size_ + y] = x == g ? uint8_t(multiply_digits(x, y))
-                                                  : sums[multiples[g * size_ + y] * size_ + multiples[(x - g) * size_ + y]];
+                multiples[x * size_ + y] =
+                    x == g ? uint8_t(multiply_digits(x, y))
+                           : sums[multiples[g * size_ + y] * size_ + multiples[(x - g) * size_ + y]];
         sums_.swap(sums), multiples_.swap(multiples);
     }
 

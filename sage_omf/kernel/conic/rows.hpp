@@ -32,8 +32,10 @@ public:
             for (size_t k = first; k < last; k += kMaxOrder) {
                 const int length = int(std::min<size_t>(kMaxOrder, last - k));
                 const auto [numbers, bits] = counter.room();
-                for (int j = 0; j < length; ++j) numbers[j] = rays_[k + j].target * orbits_.fibre, bits[j] = rays_[k + j].bits;
-                for (int t = 0; t < count_; ++t) orbits_.places[t].add_images(length, &moves_[t * size + k], flag.points[t], numbers);
+                for (int j = 0; j < length; ++j)
+                    numbers[j] = rays_[k + j].target * orbits_.fibre, bits[j] = rays_[k + j].bits;
+                for (int t = 0; t < count_; ++t)
+                    orbits_.places[t].add_images(length, &moves_[t * size + k], flag.points[t], numbers);
                 counter.add(length);
             }
             return;
@@ -43,7 +45,8 @@ public:
         images.resize(order * count_);
         for (int t = 0; t < count_; ++t)
             for (int g = 0; g < order; ++g)
-                images[t * order + g] = orbits_.places[t].apply(orbits_.places[t].conic->pull_moves(flag.index)[g], flag.points[t]);
+                images[t * order + g] =
+                    orbits_.places[t].apply(orbits_.places[t].conic->pull_moves(flag.index)[g], flag.points[t]);
         for (size_t k = first; k < last; ++k) {
             const Step& ray = rays_[k];
             const uint16_t* cosets = &steps_.cosets[ray.first_coset];
@@ -66,14 +69,16 @@ private:
         const uint16_t* cosets = &steps_.cosets[step.first_coset];
         for (u32 c = 0; c < copies; ++c) {
             rays_[at + c] = step;
-            if (is_spread) rays_[at + c].bits ^= u32(orbits_.genus.automorphism_bits[orbits_.genus.starts[step.source] + cosets[c]]);
+            if (is_spread)
+                rays_[at + c].bits ^=
+                    u32(orbits_.genus.automorphism_bits[orbits_.genus.starts[step.source] + cosets[c]]);
         }
         for (int t = 0; t < count_; ++t) {
             const Conic& conic = *orbits_.places[t].conic;
             const Matrix2 pull = steps_.pull(conic, k);
             for (u32 c = 0; c < copies; ++c)
-                moves_[t * rays_.size() + at + c] =
-                    conic.points.move(is_spread ? conic.points.product(conic.pulls(step.source)[cosets[c]], pull) : pull);
+                moves_[t * rays_.size() + at + c] = conic.points.move(
+                    is_spread ? conic.points.product(conic.pulls(step.source)[cosets[c]], pull) : pull);
         }
     }
 

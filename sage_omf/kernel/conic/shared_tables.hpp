@@ -26,7 +26,8 @@ public:
 
     void reset(Job& job, i64 size) {
         entries_.resize(size);
-        job.for_ranges(size, 0.5, [&](i64 first, i64 last) { std::fill(&entries_[0] + first, &entries_[0] + last, kNone); });
+        job.for_ranges(size, 0.5,
+                       [&](i64 first, i64 last) { std::fill(&entries_[0] + first, &entries_[0] + last, kNone); });
     }
 
     i64 size() const { return i64(entries_.size()); }
@@ -36,7 +37,8 @@ public:
 
     bool claim(i64 i) {
         u32 expected = kNone;
-        return __atomic_compare_exchange_n(&entries_[i], &expected, kClaimed, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+        return __atomic_compare_exchange_n(&entries_[i], &expected, kClaimed, false, __ATOMIC_RELAXED,
+                                           __ATOMIC_RELAXED);
     }
 
 private:

@@ -8,7 +8,9 @@ namespace omf {
 struct MovedFlags {
     std::vector<i64> origins, flags, bits, matrices;
 
-    void add(const Orbits& orbits, const Flag& flag) { flags.push_back(orbits.number(flag)), bits.push_back(flag.bits); }
+    void add(const Orbits& orbits, const Flag& flag) {
+        flags.push_back(orbits.number(flag)), bits.push_back(flag.bits);
+    }
 
     void add_matrix(const Steps& steps, u32 k, int g) {
         const int d = steps.genus.rank;
@@ -53,7 +55,8 @@ inline void list_neighbours(Job& job, const Orbits& orbits, const Steps& steps, 
             for (u32 c = 0; c < step.coset_count; ++c) {
                 const int g = steps.cosets[step.first_coset + c];
                 Flag flag = orbits.pulled(start, g);
-                for (int t = 0; t < orbits.count; ++t) flag.points[t] = orbits.places[t].apply(moves[t], flag.points[t]);
+                for (int t = 0; t < orbits.count; ++t)
+                    flag.points[t] = orbits.places[t].apply(moves[t], flag.points[t]);
                 flag.index = step.target, flag.bits ^= step.bits;
                 moved.origins.push_back(sources[s]), moved.add(orbits, flag), moved.add_matrix(steps, k, g);
             }

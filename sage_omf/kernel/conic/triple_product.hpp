@@ -44,7 +44,8 @@ private:
         for (int i = 0; i < d_; ++i)
             for (int k = 0; k < d_; k += 3) {
                 const double *x = a + i * d_ + k, *y = b + k * d_;
-                for (int j = 0; j < d_; ++j) product[i * d_ + j] += x[0] * y[j] + x[1] * y[d_ + j] + x[2] * y[2 * d_ + j];
+                for (int j = 0; j < d_; ++j)
+                    product[i * d_ + j] += x[0] * y[j] + x[1] * y[d_ + j] + x[2] * y[2 * d_ + j];
             }
     }
 

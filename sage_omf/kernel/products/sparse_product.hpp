@@ -55,7 +55,8 @@ inline void multiply_rows(Job& job, SmallRows left, SmallRows right, i64 count, 
                           i64* starts, int32_t* indices, int32_t* data) {
     const i64 parts = starts[count] > 1 << 16 ? std::min<i64>(job.threads(), count) : 1;
     std::vector<i64> firsts, offsets;
-    for (i64 part = 0; part <= parts; ++part) firsts.push_back(count * part / parts), offsets.push_back(starts[firsts.back()]);
+    for (i64 part = 0; part <= parts; ++part)
+        firsts.push_back(count * part / parts), offsets.push_back(starts[firsts.back()]);
     job.for_ranges(parts, 1e6, [&](i64 part, i64) {
         std::vector<int32_t> slots(columns, -1);
         for (i64 r = firsts[part], end = offsets[part]; r < firsts[part + 1]; ++r) {
