@@ -29,6 +29,8 @@ def test_zeta_values():
 def test_a_wrong_euler_product_is_noticed(monkeypatch):
     product = class_groups._log_euler_product
     monkeypatch.setattr(class_groups, "_log_euler_product", lambda *arguments: product(*arguments) + 0.3)
+    # Without its cache, which would keep the wrong value.
+    monkeypatch.setattr(class_groups, "log_zeta_estimate", class_groups.log_zeta_estimate.__wrapped__)
     with pytest.raises(ArithmeticError, match="not precise"):
         zeta_at_minus_one.__wrapped__(base_field(GOLDEN))
 

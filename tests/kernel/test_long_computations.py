@@ -12,16 +12,19 @@ INTERRUPTED = """
 from sage_omf import *
 from sage.rings.rational_field import QQ
 from sage.rings.number_field.number_field import QuadraticField
-S, H = NewformSpace(QQ, 3000017), NewformSpace(QuadraticField(5), 101)
+S, H = NewformSpace(QQ, 3000017), NewformSpace(QuadraticField(5), 101, source="genus")
+C = NewformSpace(QuadraticField(5), 503, source="conic")
 f, = NewformSpace(QQ, 11, 2).newforms()
-S.hecke_array(2), H.dimension()
-for work in (S.rational_newforms, lambda: H.hecke_array(1000039), lambda: f.eigenvalue(2**31 - 19)):
+S.hecke_array(2), H.dimension(), C.dimension()
+for work in (S.rational_newforms, lambda: H.hecke_array(1000039), lambda: C.hecke_array(1000039),
+             lambda: f.eigenvalue(2**31 - 19)):
     try:
         print("ready", flush=True)
         work()
     except KeyboardInterrupt:
         print("interrupted", flush=True)
 print(S.hecke_array(3).shape[0] == S.dimension(), H.T(2) * H.T(3) == H.T(6), f.eigenvalue(97))
+print((C.hecke_array(2) @ C.hecke_array(3) != C.hecke_array(3) @ C.hecke_array(2)).nnz)
 """
 
 
@@ -29,7 +32,7 @@ def test_interrupts_in_a_terminal():
     terminal, other_end = pty.openpty()
     process = start_python("-c", INTERRUPTED, stderr=other_end, environment={"TQDM_NCOLS": "80", "TQDM_NROWS": "20"})
     try:
-        for label in (b"minimal polynomials", b"neighbours", b"neighbours"):
+        for label in (b"minimal polynomials", b"neighbours", b"neighbours", b"neighbours"):
             assert process.stdout.readline() == "ready\n"
             shown = b""
             while label not in shown:
@@ -40,7 +43,7 @@ def test_interrupts_in_a_terminal():
             with open(os.dup(terminal), "rb") as rest:
                 rest.read()
             os.set_blocking(terminal, True)
-        assert process.communicate(timeout=120)[0] == "True True -7\n"
+        assert process.communicate(timeout=120)[0] == "True True -7\n0\n"
     finally:
         process.kill()
 

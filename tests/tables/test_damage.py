@@ -17,8 +17,8 @@ SECTOR = 512
 
 
 def sweep(path):
-    """Levels 389 and 997 have rows that are longer than a page."""
-    return compute_table(path, QQ, [*range(1, 61), 389, 997], bound=60)
+    """Levels 389 and 997 have rows that are longer than a page. One job writes them in this order."""
+    return compute_table(path, QQ, [*range(1, 61), 389, 997], bound=60, jobs=1)
 
 
 def without_checksums(path):
