@@ -201,7 +201,7 @@ private:
     void enumerate(Job& job) {
         labels.reset(job, genus.size * fibre);
         std::mutex mutex;
-        job.for_ranges(labels.size(), 100, [&](i64 begin, i64 end) {
+        auto label_range = [&](i64 begin, i64 end) {
             std::vector<Flag> images;
             std::vector<i64> numbers;
             std::vector<u32> bits;
@@ -222,7 +222,14 @@ private:
                 for (size_t i = 0; i < numbers.size(); ++i)
                     labels.set(numbers[i], u32(orbit << shift) | (bits[i] ^ bits[least]));
             }
-        });
+        };
+        // With short orbits, threads would mostly wait for each other.
+        if (genus.starts[genus.size] << count >= 24 * genus.size) job.for_ranges(labels.size(), 100, label_range);
+        else
+            for (i64 begin = 0; begin < labels.size(); begin += 4096) {
+                job.set_fraction(double(begin) / double(labels.size())), job.checkpoint();
+                label_range(begin, std::min(begin + 4096, labels.size()));
+            }
         if (!std::is_sorted(representatives.begin(), representatives.end())) renumber(job);
     }
 
