@@ -1,4 +1,4 @@
-"""Loops for Shimura curves. words.hpp and block_sums.hpp give the layout of the arrays."""
+"""Loops for Shimura curves. The headers give the layout of the arrays."""
 
 include "common/job.pxi"
 
@@ -12,7 +12,7 @@ cdef extern from "shimura/words.hpp" namespace "omf" nogil:
         const double* embedding
         const double* walls
     cdef cppclass NeighbourWords:
-        vector[i64] isometries, targets, starts, letters
+        vector[i64] isometries, starts, letters
         bint compute(Job&, const WordTask&) except +
 
 cdef extern from "shimura/block_sums.hpp" namespace "omf" nogil:
@@ -27,6 +27,23 @@ cdef extern from "shimura/block_sums.hpp" namespace "omf" nogil:
         const i64* factors
         i64* result
     void fill_block_sums(Job&, const BlockTask&) except +
+
+cdef extern from "shimura/walks.hpp" namespace "omf" nogil:
+    cdef struct WalkTask:
+        i64 count, vertex_count
+        const i64* starts
+        const i64* letters
+        const i64* words
+        const i64* vertices
+        const i64* signs
+        const i64* steps
+        const i64* first_edges
+        const i64* is_generator
+        i64* walks
+        i64* edges
+        i64* factors
+        i64* places
+    void fill_walks(Job&, const WalkTask&) except +
 
 LARGEST_MODULUS = kLargestBlockModulus
 
@@ -45,7 +62,20 @@ def neighbour_words(i64 count, seed, probes, inverses, sides, embedding, walls):
     if not closed:
         return None
     isometries = as_array(words.isometries).reshape(count, *seed.shape)
-    return isometries, as_array(words.targets), as_array(words.starts), as_array(words.letters)
+    return isometries, as_array(words.starts), as_array(words.letters)
+
+
+def walks(starts, letters, words, vertices, signs, steps, first_edges, is_generator):
+    arrays = [integers(array) for array in (starts, letters, words, vertices, signs, steps, first_edges, is_generator)]
+    starts, letters, words, vertices, signs, steps, first_edges, is_generator = arrays
+    terms = np.empty((4, (starts[words + 1] - starts[words]).sum()), dtype=np.int64)
+    cdef WalkTask task = WalkTask(len(words), steps.shape[1], start(starts), start(letters), start(words),
+                                  start(vertices), start(signs), start(steps), start(first_edges), start(is_generator),
+                                  start(terms[0]), start(terms[1]), start(terms[2]), start(terms[3]))
+    cdef Running run = Running("Shimura curve")
+    with run, nogil:
+        fill_walks(run.job[0], task)
+    return terms
 
 
 def block_sums(i64 modulus, left, right, starts, left_index, right_index, factors):

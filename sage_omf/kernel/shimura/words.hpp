@@ -19,38 +19,39 @@ struct WordTask {
     const double* walls;      // side_count × 3: the time of a point after each side pairing
 };
 
-// For each neighbour a and generator g, a word h with isometry(a)·h = g·isometry(target).
-// Floating point only picks the letters: the probes are carried exactly, and they identify the target.
+// For each neighbour a and generator g, a word h with isometry(a)·h = g·isometry(b) for some b.
+// Floating point only picks the letters: the probes are carried exactly, and they identify b.
 class NeighbourWords {
 public:
-    std::vector<i64> isometries, targets, starts{0}, letters;
+    std::vector<i64> isometries, starts{0}, letters;
 
     // False if the search does not close at `count` neighbours, as when a probe lands on a wall.
     bool compute(Job& job, const WordTask& task) {
-        task_ = task;
         const i64 n = task.size;
+        task_ = task, side_bound_ = bits(task.sides, task.side_count * n * n);
         std::vector<i64> moved(task.generator_count * 2 * n), pair(2 * n), matrix(task.seed, task.seed + n * n);
-        for (i64 g = 0; g < task.generator_count; ++g) multiply(task.probes, 2, inverse(g), &moved[g * 2 * n]);
+        for (i64 g = 0; g < task.generator_count; ++g) multiply(task.probes, 2, inverse(g), bits(inverse(g), n * n), &moved[g * 2 * n]);
         isometries.reserve(task.count * n * n);
-        multiply(task.probes, 2, task.seed, pair.data());
+        multiply(task.probes, 2, task.seed, bits(task.seed, n * n), pair.data());
         if (!reduce(pair)) return false;
         add(pair, matrix, 0);
         letters.clear();
         for (i64 a = 0; a < found_; ++a) {
             job.set_fraction(double(a) / double(task.count));
             if (a % 16 == 0) job.checkpoint();
+            const u64 bound = bits(&isometries[a * n * n], n * n);
             for (i64 g = 0; g < task.generator_count; ++g) {
-                multiply(&moved[g * 2 * n], 2, &isometries[a * n * n], pair.data());
+                multiply(&moved[g * 2 * n], 2, &isometries[a * n * n], bound, pair.data());
                 if (!reduce(pair)) return false;
-                i64 target = index_.find(hash(pair), [&](i64 b) {
+                const i64 target = index_.find(hash(pair), [&](i64 b) {
                     return std::equal(pair.begin(), pair.end(), &pairs_[b * 2 * n]);
                 });
                 if (target < 0) {
-                    if ((target = found_) == task.count) return false;
-                    multiply(inverse(g), n, &isometries[a * n * n], matrix.data());
+                    if (found_ == task.count) return false;
+                    multiply(inverse(g), n, &isometries[a * n * n], bound, matrix.data());
                     add(pair, matrix, starts.back());
                 }
-                targets.push_back(target), starts.push_back(i64(letters.size()));
+                starts.push_back(i64(letters.size()));
             }
         }
         return found_ == task.count;
@@ -61,23 +62,40 @@ private:
 
     const i64* inverse(i64 g) const { return task_.inverses + g * task_.size * task_.size; }
 
-    void multiply(const i64* rows, i64 count, const i64* matrix, i64* result) const {
+    static u64 bits(const i64* entries, i64 count) {
+        u64 all = 0;
+        for (i64 k = 0; k < count; ++k) all |= u64(magnitude(entries[k]));
+        return all;
+    }
+
+    // No entry of the matrix exceeds the bound.
+    void multiply(const i64* rows, i64 count, const i64* matrix, u64 bound, i64* result) const {
         const i64 n = task_.size;
-        for (i64 i = 0; i < count; ++i) {
-            // With these entries no sum leaves 128 bits.
-            for (i64 k = 0; k < n; ++k) require_fit(magnitude(rows[i * n + k]) < i64(1) << 56, "an isometry is too large");
+        const double most = double(bits(rows, count * n)) * double(bound) * double(n);
+        if (most < 0x1p62) {
+            // The size is a multiple of 4.
+            for (i64 i = 0; i < count; ++i, rows += n)
+                for (i64 j = 0; j < n; j += 4, result += 4) {
+                    i64 sums[4] = {0, 0, 0, 0};
+                    for (i64 k = 0; k < n; ++k)
+                        for (int t = 0; t < 4; ++t) sums[t] += rows[k] * matrix[k * n + j + t];
+                    std::copy(sums, sums + 4, result);
+                }
+            return;
+        }
+        require_fit(most < 0x1p126, "an isometry is too large");
+        for (i64 i = 0; i < count; ++i)
             for (i64 j = 0; j < n; ++j) {
                 i128 sum = 0;
                 for (i64 k = 0; k < n; ++k) sum += i128(rows[i * n + k]) * matrix[k * n + j];
                 result[i * n + j] = narrow(sum);
             }
-        }
     }
 
     void apply(std::vector<i64>& rows, i64 side) {
         scratch_.resize(rows.size());
         multiply(rows.data(), i64(rows.size()) / task_.size, task_.sides + side * task_.size * task_.size,
-                 scratch_.data());
+                 side_bound_, scratch_.data());
         rows.swap(scratch_);
     }
 
@@ -116,6 +134,7 @@ private:
     WordTask task_{};
     HashIndex index_;
     std::vector<i64> pairs_, scratch_;
+    u64 side_bound_ = 0;
     i64 found_ = 0;
 };
 

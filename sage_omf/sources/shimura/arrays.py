@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from sage.libs.pari import pari
 
-from ...arithmetic.pari_tools import Array, Gen, columns, integer_array
+from ...arithmetic.pari_tools import Array, Gen, columns, from_columns, integer_array
 from ...linalg.sparse import largest
 
 
@@ -21,7 +21,7 @@ def product(left: Array, right: Array) -> Array:
 
 
 def to_pari(entries: Array) -> Gen:
-    return pari.matrix(*entries.shape, entries.ravel().tolist())
+    return from_columns(entries.T)
 
 
 def to_integers(matrix: Gen) -> Array:

@@ -16,12 +16,13 @@ import numpy as np
 
 from ...arithmetic.pari_tools import Array
 from ...arithmetic.primes import Prime
+from ...kernel.shimura import walks
 from .arrays import product, spread
 from .curve import Curve
 from .neighbours import Neighbours, neighbours
 from .points import Points
 
-BATCH_WORDS = 2**17
+BATCH_WORDS = 2**15
 
 
 class Isometries(NamedTuple):
@@ -72,11 +73,13 @@ class Complex:
         return vertices, 1 - 2 * flips.astype(np.int8)
 
     @cached_property
-    def _sides(self) -> list[tuple[Array, Array]]:
+    def _steps(self) -> list[Array]:
+        """For each piece, side and vertex: twice the image, plus 1 if its sign is negative."""
         digits, found = self._digits(np.arange(self.count)), []
         for i, piece in enumerate(self.curve.pieces):
             parts = [(own.sides[i][0][:, x], own.sides[i][1][:, x]) for own, x in zip(self.points, digits)]
-            found.append(self.joined((len(piece.group.sides), self.count), parts))
+            images, signs = self.joined((len(piece.group.sides), self.count), parts)
+            found.append(2 * images + (signs < 0))
         return found
 
     def by_piece(self, edges: Array) -> Iterator[tuple[int, Array, Array, Array]]:
@@ -88,21 +91,10 @@ class Complex:
 
     def _walk(self, table: Neighbours, i: int, words: Array, owners: Array, vertices: Array, signs: Array) -> Terms:
         """The edges along words of the table, from these vertices of its target. Labels are places of letters."""
-        piece, (images, side_signs) = self.curve.pieces[table.target], self._sides[table.target]
+        piece, steps = self.curve.pieces[table.target], self._steps[table.target]
         first_edges = (self._offsets[table.target] + piece.generator_of_side) * self.count
-        places, ends = table.starts[words], table.starts[words + 1]
-        steps = [(owners[:0], vertices[:0], signs[:0], places[:0])]
-        while len(going := np.flatnonzero(places < ends)):
-            if len(going) < len(places):
-                places, ends, owners, vertices, signs = (x[going] for x in (places, ends, owners, vertices, signs))
-            sides = table.letters[places]
-            following, next_signs = images[sides, vertices], signs * side_signs[sides, vertices]
-            forward = piece.is_generator[sides]
-            edges = first_edges[sides] + np.where(forward, vertices, following)
-            steps.append((owners, edges, np.where(forward, signs, -next_signs), places))
-            places, vertices, signs = places + 1, following, next_signs
-        owners, edges, signs, places = map(np.concatenate, zip(*steps))
-        return Terms(owners, edges, signs, places, lambda labels: self._prefixes(table, i, labels))
+        terms = walks(table.starts, table.letters, words, vertices, signs, steps, first_edges, piece.is_generator)
+        return Terms(owners[terms[0]], terms[1], terms[2], terms[3], lambda labels: self._prefixes(table, i, labels))
 
     def _prefixes(self, table: Neighbours, i: int, places: Array) -> Isometries:
         """The isometries at the start of the edges that these letters run along."""
@@ -126,7 +118,8 @@ class Complex:
     def boundary(self, edges: Array) -> Iterator[Terms]:
         for i, own, generators, vertices in self.by_piece(edges):
             sides = np.array(self.curve.pieces[i].generators)[generators]
-            ends, signs = (x[sides, vertices] for x in self._sides[i])
+            ends, flips = np.divmod(self._steps[i][sides, vertices], 2)
+            signs = 1 - 2 * flips
             cells, labels = np.concatenate([ends, vertices]) + i * self.count, np.concatenate([sides + 1, 0 * sides])
             yield Terms(np.tile(own, 2), cells, np.concatenate([signs, -abs(signs)]), labels, self._group_elements(i))
 

@@ -20,6 +20,7 @@ from .arrays import product, to_integers
 from .norm_search import point_at
 from .polygon import Presentation, hull, presentation
 
+Key = tuple[int, ...]
 Pair = tuple[Array, Array]  # an isometry and its inverse
 Finder = Callable[[Sequence[float], float], Iterable[Pair]]  # near a point, with an expected number
 
@@ -31,9 +32,10 @@ class _Isometry(NamedTuple):
     inverse: Array
     real: Array  # on time and space, in fixed point; it keeps the future
     mirrored: bool
+    keys: tuple[Key, Key]
 
 
-def _key(matrix: Array) -> tuple[int, ...]:
+def _key(matrix: Array) -> Key:
     return tuple(matrix.ravel().tolist())
 
 
@@ -49,14 +51,19 @@ class DomainSearch:
         self._known: list[_Isometry] = []
         self._corners = np.zeros((0, 3), dtype=object)
 
+    def _isometry(self, matrix: Array, inverse: Array, keys: tuple[Key, Key]) -> _Isometry:
+        real = self._lift @ matrix.astype(object) @ self._embedding >> self._bits
+        return _Isometry(matrix, inverse, real if real[0, 0] > 0 else -real, real[0, 0] < 0, keys)
+
     def _add(self, pairs: Iterable[Pair]) -> bool:
         """Whether these cut the polygon."""
-        for pair in pairs:
-            for matrix, inverse in (pair, pair[::-1]):
-                if (key := _key(matrix)) not in self._seen:
-                    self._seen.add(key)
-                    real = self._lift @ matrix.astype(object) @ self._embedding >> self._bits
-                    self._known.append(_Isometry(matrix, inverse, real if real[0, 0] > 0 else -real, real[0, 0] < 0))
+        for matrix, inverse in pairs:
+            if (key := _key(matrix)) not in self._seen:
+                keys = key, _key(inverse)
+                self._seen.update(keys)
+                self._known.append(self._isometry(matrix, inverse, keys))
+                if keys[0] != keys[1]:
+                    self._known.append(self._isometry(inverse, matrix, keys[::-1]))
         before = {id(side.matrix) for side in self._sides if side}
         self._draw()
         return any(id(side.matrix) not in before for side in self._sides if side)
@@ -75,8 +82,8 @@ class DomainSearch:
             (x0, y0), (x1, y1) = poles[i], poles[j]
             corners.append([x0 * y1 - x1 * y0 >> bits, y1 - y0, x0 - x1])
         self._corners = np.array(corners, dtype=object)
-        wanted = {_key(matrix) for side in self._sides if side for matrix in side[:2]}
-        self._known = [g for g in self._known if _key(g.matrix) in wanted]
+        wanted = {key for side in self._sides if side for key in side.keys}
+        self._known = [g for g in self._known if g.keys[0] in wanted]
 
     def _times(self) -> list[float]:
         """Of the corners on the hyperboloid; infinite for those outside the plane."""
@@ -101,8 +108,8 @@ class DomainSearch:
         sides = [side for side in self._sides if side]
         if len(sides) != len(self._sides) or len(sides) != len(self._known) or math.inf in self._times():
             return None
-        places = {_key(side.matrix): i for i, side in enumerate(sides)}
-        inverses = [places[_key(side.inverse)] for side in sides]
+        places = {side.keys[0]: i for i, side in enumerate(sides)}
+        inverses = [places[side.keys[1]] for side in sides]
         for i, (g, j) in enumerate(zip(sides, inverses)):
             for corner, image in zip((i - 1, i), (j - 1, j) if g.mirrored else (j, j - 1)):
                 (t, x, y), (s, u, v) = self._corners[corner] @ g.real, self._corners[image]
@@ -114,7 +121,7 @@ class DomainSearch:
     def run(self, known: Iterable[Pair], far: float) -> Presentation | None:
         """None if the polygon stops shrinking uncertified. `far` is a time beyond most of the domain."""
         self._add(known)
-        idle = 0
+        idle, searched = 0, set()
         with Progress("fundamental domain") as progress:
             while idle < MOST_IDLE_ROUNDS:
                 while self._add(self._products()):
@@ -129,6 +136,8 @@ class DomainSearch:
                 for i in np.argsort(times, kind="stable")[::-1][: 4 + len(times) // 4]:
                     t, x, y = self._corners[i]
                     point = point_at(max(min(times[i], far * 2**idle), 1), math.atan2(y / t, x / t))
-                    found += self._find(point, 2 ** (1 + idle))
+                    if (point, idle) not in searched:
+                        searched.add((point, idle))
+                        found += self._find(point, 2 ** (1 + idle))
                 idle = 0 if self._add(found) else idle + 1
         return None

@@ -56,7 +56,7 @@ def first_rows(coefficients: CoefficientField, rows: SparseMatrix) -> SparseMatr
     return rows.chosen_rows(range(0, rows.rows, coefficients.degree))
 
 
-def _numerators(rows: SparseMatrix) -> Array:
+def numerators(rows: SparseMatrix) -> Array:
     dense = np.zeros((rows.rows, rows.columns), dtype=np.result_type(rows.data, np.int64))
     dense[rows.entries()[:2]] = rows.data
     return dense
@@ -71,7 +71,7 @@ def times(left: SparseMatrix, right: SparseMatrix) -> SparseMatrix:
     total, columns = np.zeros((left.rows, right.columns), dtype=object), left.transpose()
     work = np.diff(columns.starts) * np.diff(right.starts)
     if len(full := np.flatnonzero(work * FLINT_SPEEDUP > total.size)):
-        first, second = _numerators(columns.chosen_rows(full.tolist())).T, _numerators(right.chosen_rows(full.tolist()))
+        first, second = numerators(columns.chosen_rows(full.tolist())).T, numerators(right.chosen_rows(full.tolist()))
         total.ravel()[:] = list(map(int, (from_array(first) * from_array(second)).list()))
         work[full] = 0
     for k in np.flatnonzero(work):

@@ -8,9 +8,12 @@ from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...arithmetic.aliases import State
+from ...arithmetic.caches import remembered
 from ...arithmetic.digests import digest
+from ...arithmetic.pari_tools import Array
 from ...arithmetic.primes import Prime
 from ...hecke.operators import Operators
 from ...hecke.weight import Weight
@@ -20,6 +23,9 @@ from ...linalg.subspaces import left_kernel
 from .chains import ChainMap, Complex, Terms
 from .field_blocks import block_kernel, completed, first_rows, stacked, times
 from .weighted_chains import WeightedChains
+
+LARGEST_DENSE_SUM = 2**15
+REMEMBERED_ENTRIES = 2**19
 
 
 class Chains(Protocol):
@@ -39,10 +45,18 @@ class Chains(Protocol):
 
 
 def _matrix(shape: tuple[int, int], batches: Iterable[Terms]) -> SparseMatrix:
-    total = SparseMatrix.from_entries(shape, [])
+    if shape[0] * shape[1] <= LARGEST_DENSE_SUM:
+        dense = np.zeros(shape[0] * shape[1])
+        for terms in batches:
+            dense += np.bincount(terms.owners * shape[1] + terms.cells, terms.signs, len(dense))
+        return SparseMatrix.from_scipy(csr_array(dense.astype(np.int64).reshape(shape)))
+    # Partial sums of like lengths are merged, as in a merge sort.
+    sums = [csr_array(shape, dtype=np.int64)]
     for terms in batches:
-        total = SparseMatrix.from_entries(shape, [total.entries(), (*terms[:2], terms.signs.astype(np.int64), 1)])
-    return total
+        sums.append(csr_array((terms.signs.astype(np.int64), (terms.owners, terms.cells)), shape=shape))
+        while len(sums) > 1 and 2 * sums[-1].nnz >= sums[-2].nnz:
+            sums.append(sums.pop() + sums.pop())
+    return SparseMatrix.from_scipy(sum(sums[1:], sums[0]).sorted_indices())
 
 
 class PlainChains:
@@ -93,7 +107,10 @@ def integral_homology(chains: PlainChains) -> tuple[SparseMatrix, SparseMatrix]:
     columns = SparseMatrix.side_by_side(cycles.basis.columns, [rows.transpose() for rows in relations])
     # The kernel holds the functions on the quotient, and its duals are generators.
     quotient = left_kernel(cycles.duals @ columns, True)
-    return quotient.duals @ cycles.basis, (quotient.basis @ cycles.duals).transpose()
+    basis = quotient.duals @ cycles.basis
+    # Eigenvalues are read from early rows, and cost as much as those are long.
+    order = np.argsort(np.diff(basis.starts), kind="stable").tolist()
+    return basis.chosen_rows(order), (quotient.basis.chosen_rows(order) @ cycles.duals).transpose()
 
 
 def rational_homology(chains: WeightedChains, weight: Weight) -> tuple[SparseMatrix, SparseMatrix]:
@@ -114,6 +131,7 @@ class NewHomology(Operators):
         self._chains, self.weight, self._origin = chains, weight, origin
         self._basis, self._coordinates = bases
         self.size = self._basis.rows
+        self._single_rows: dict[tuple[Prime, int], SparseMatrix] = {}
 
     def state(self) -> State:
         return [self._chains.state(), self._basis, self._coordinates]
@@ -125,23 +143,36 @@ class NewHomology(Operators):
     def row_bytes(self, prime: Prime) -> int:
         return 40 * min(self._basis.columns + self.size, 100 * prime.norm * self.weight.dimension)
 
-    def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
+    @cached_property
+    def owners(self) -> Array:
+        return np.arange(self.size) // self.weight.coefficients.degree
+
+    def _blocks(self, prime: Prime, blocks: Array) -> SparseMatrix:
+        """All rows of T_p in these blocks."""
         chains, coefficients = self._chains, self.weight.coefficients
-        blocks, offsets = np.divmod(np.array(positions, dtype=np.int64), coefficients.degree)
+        chosen = self._basis.chosen_rows((blocks * coefficients.degree).tolist())
+        image = times(chains.image(chosen, partial(chains.complex.hecke, prime), chains), self._coordinates)
+        factor = prime.norm ** (self.weight.largest // 2 - 1)
+        common = math.gcd(factor, image.denominator)
+        data = scaled(image.data, factor // common)
+        image = SparseMatrix(image.starts, image.indices, data, image.columns, image.denominator // common)
+        return completed(coefficients, image)
+
+    def rows(self, primes: Sequence[Prime], positions: Sequence[int]) -> SparseMatrix:
+        g = self.weight.coefficients.degree
+        blocks, offsets = np.divmod(np.array(positions, dtype=np.int64), g)
         blocks, places = np.unique(blocks, return_inverse=True)
-        chosen, parts = self._basis.chosen_rows((blocks * coefficients.degree).tolist()), []
-        wanted = (places * coefficients.degree + offsets).tolist()
+        wanted, parts = (places * g + offsets).tolist(), []
         done, total = 0, sum(prime.norm for prime in primes)
         with Progress("Shimura curve") as progress:
-            for number, prime in enumerate(primes if len(positions) else ()):
+            for number, prime in enumerate(primes if wanted else ()):
                 progress.report(done / total)
-                image = times(chains.image(chosen, partial(chains.complex.hecke, prime), chains), self._coordinates)
-                image = completed(coefficients, image).chosen_rows(wanted)
-                rows, columns, data, denominator = image.entries()
-                factor = prime.norm ** (self.weight.largest // 2 - 1)
-                common = math.gcd(factor, denominator)
-                parts.append(
-                    (rows + number * image.rows, columns, scaled(data, factor // common), denominator // common)
+                compute = partial(self._blocks, prime, blocks)
+                most = min(REMEMBERED_ENTRIES // (g * self.size) + 1, 1024)
+                image = (
+                    remembered(self._single_rows, (prime, blocks[0]), compute, most) if len(blocks) == 1 else compute()
                 )
+                rows, columns, data, denominator = image.chosen_rows(wanted).entries()
+                parts.append((rows + number * len(wanted), columns, data, denominator))
                 done += prime.norm
-        return SparseMatrix.from_entries((len(primes) * len(positions), self.size), parts)
+        return SparseMatrix.from_entries((len(primes) * len(wanted), self.size), parts)

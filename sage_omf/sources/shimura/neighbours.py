@@ -51,8 +51,7 @@ def _search(curve: Curve, i: int, prime: Prime, exponent: int) -> tuple[Array, .
         seed = to_integers(isometry * denominator)
         found = neighbour_words(count, seed, probes, inverses, target.group.sides, target.real[:, 1:4], target.walls)
         if found:
-            isometries, _, starts, letters = found
-            return np.array([j, denominator]), isometries, starts, letters.astype(np.int32)
+            return np.array([j, denominator]), *found
     raise ArithmeticError(f"the neighbours at {prime} on the Shimura curve could not be told apart")
 
 

@@ -21,7 +21,7 @@ from ...linalg.family import random_source
 from .algebra import Algebra, Quaternion, boost, height, real_values
 from .arrays import to_floats, to_integers, to_pari
 
-_GRID = 2**30
+_FINE, _COARSE = 2**42, 2**24  # the scales at which the basis and the Gram matrix are rounded
 
 
 def point_at(time: float, angle: float) -> tuple[float, float, float]:
@@ -55,10 +55,10 @@ class NormSearch:
         n = self._algebra.field.degree
         moved = self._real.copy()
         moved[:, :4] = moved[:, :4] @ boost(point) / math.sqrt(reach(self._algebra.field, expected))
-        grid = to_pari(np.rint(moved * _GRID).astype(np.int64)).mattranspose()
-        change = grid.qflll()
-        grid *= change
-        vectors = (grid.mattranspose() * grid).qfminim((64 * n + 1) * _GRID**2 // 64, flag=2)[2]
+        change = to_pari(np.rint(moved * (_FINE / abs(moved).max())).astype(np.int64).T).qflll()
+        reduced = to_floats(change).T @ moved
+        gram = to_pari(np.rint(reduced @ reduced.T * _COARSE).astype(np.int64))
+        vectors = gram.qfminim(n * _COARSE + _COARSE // 64)[2]
         if len(vectors) == 0:
             return
         rows = to_integers((change * vectors).mattranspose())
