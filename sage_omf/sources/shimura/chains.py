@@ -123,6 +123,15 @@ class Complex:
             cells, labels = np.concatenate([ends, vertices]) + i * self.count, np.concatenate([sides + 1, 0 * sides])
             yield Terms(np.tile(own, 2), cells, np.concatenate([signs, -abs(signs)]), labels, self._group_elements(i))
 
+    def _face_corners(self, i: int, word: Sequence[int], exponent: int) -> Array:
+        """One vertex from each orbit of the word. The others give the same face."""
+        least = images = vertices = np.arange(self.count)
+        for side in word:
+            images = self._steps[i][side, images] // 2
+        for _ in range(exponent - 1):
+            least = np.minimum(least, least[images])
+        return vertices[least == vertices]
+
     def faces(self) -> tuple[int, list[Terms]]:
         """Their number and their boundaries."""
         total, found = 0, []
@@ -130,9 +139,10 @@ class Complex:
             words = [word * exponent for word, exponent in piece.group.relators]
             one = np.eye(self.curve.algebra.size, dtype=np.int64)[None]
             table = Neighbours(i, 1, one, np.cumsum([0, *map(len, words)]), np.concatenate(words))
-            faces = np.arange(len(words) * self.count)
-            chosen, vertices = np.divmod(faces, self.count)
-            found.append(self._walk(table, i, chosen, faces + total, vertices, np.ones(len(faces), dtype=np.int8)))
+            corners = [self._face_corners(i, *relator) for relator in piece.group.relators]
+            chosen, vertices = np.repeat(np.arange(len(words)), list(map(len, corners))), np.concatenate(corners)
+            faces = np.arange(len(chosen)) + total
+            found.append(self._walk(table, i, chosen, faces, vertices, np.ones(len(faces), dtype=np.int8)))
             total += len(faces)
         return total, found
 

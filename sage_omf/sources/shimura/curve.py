@@ -31,6 +31,7 @@ from .order import Order
 from .polygon import Presentation
 
 MOST_ATTEMPTS = 6
+LEAST_BITS, BITS_FOR_AREA = 192, 16  # the second for each doubling of the area
 _restored: dict[tuple[BaseField, str], Curve] = {}
 
 
@@ -187,7 +188,7 @@ def curve_of(field: BaseField) -> Curve:
         algebra = Algebra(field, b, [pari(1234 + 171 * attempt) / 10007, pari(771 - 113 * attempt) / 10009])
         ideals = _ideals(Order(algebra, short_basis(algebra, algebra.maximal_order(), one)[0]))
         area, pieces = total_area(field) / len(ideals), []
-        bits = (192 + 16 * int(area).bit_length()) << attempt
+        bits = (LEAST_BITS + BITS_FOR_AREA * int(area).bit_length()) << attempt
         for ideal, norm, lattice in ideals:
             order = Order(algebra, short_basis(algebra, lattice, one)[0])
             if (group := _group(order, area, bits)) is None:

@@ -24,7 +24,7 @@ Key = tuple[int, ...]
 Pair = tuple[Array, Array]  # an isometry and its inverse
 Finder = Callable[[Sequence[float], float], Iterable[Pair]]  # near a point, with an expected number
 
-MOST_IDLE_ROUNDS = 8
+MOST_IDLE_ROUNDS = 12
 
 
 class _Isometry(NamedTuple):
@@ -121,10 +121,11 @@ class DomainSearch:
     def run(self, known: Iterable[Pair], far: float) -> Presentation | None:
         """None if the polygon stops shrinking uncertified. `far` is a time beyond most of the domain."""
         self._add(known)
-        idle, searched = 0, set()
+        # Rounding errors could let the polygon change for ever. A sound search needs far fewer isometries.
+        idle, searched, most = 0, set(), 2 * self._bits * (self._area + 10)
         with Progress("fundamental domain") as progress:
-            while idle < MOST_IDLE_ROUNDS:
-                while self._add(self._products()):
+            while idle < MOST_IDLE_ROUNDS and len(self._seen) < most:
+                while len(self._seen) < most and self._add(self._products()):
                     pass
                 if result := self._certified():
                     return result
@@ -138,6 +139,6 @@ class DomainSearch:
                     point = point_at(max(min(times[i], far * 2**idle), 1), math.atan2(y / t, x / t))
                     if (point, idle) not in searched:
                         searched.add((point, idle))
-                        found += self._find(point, 2 ** (1 + idle))
+                        found += self._find(point, 2 + 2 * idle)
                 idle = 0 if self._add(found) else idle + 1
         return None

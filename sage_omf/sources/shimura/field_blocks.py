@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
@@ -53,7 +53,7 @@ def completed(coefficients: CoefficientField, first_rows: SparseMatrix) -> Spars
 
 
 def first_rows(coefficients: CoefficientField, rows: SparseMatrix) -> SparseMatrix:
-    return rows.chosen_rows(range(0, rows.rows, coefficients.degree))
+    return rows if coefficients.degree == 1 else rows.chosen_rows(range(0, rows.rows, coefficients.degree))
 
 
 def numerators(rows: SparseMatrix) -> Array:
@@ -83,6 +83,23 @@ def times(left: SparseMatrix, right: SparseMatrix) -> SparseMatrix:
 
 def stacked(columns: int, parts: Sequence[SparseMatrix]) -> SparseMatrix:
     return SparseMatrix.side_by_side(columns, [rows.transpose() for rows in parts]).transpose()
+
+
+def modulo(
+    coefficients: CoefficientField,
+    basis: SparseMatrix,
+    coordinates: SparseMatrix,
+    relations: SparseMatrix,
+    kernel: Callable[[SparseMatrix], Subspace],
+) -> tuple[SparseMatrix, SparseMatrix]:
+    """A basis and coordinates for the quotient of a space by the span of some first rows."""
+    conditions = completed(coefficients, times(relations, coordinates)).transpose()
+    if len(conditions.data) == 0:
+        return basis, coordinates
+    # The kernel holds the functions on the quotient, and its duals are generators.
+    quotient = kernel(conditions)
+    coordinates = times(first_rows(coefficients, coordinates), quotient.basis.transpose())
+    return times(quotient.duals, basis), completed(coefficients, coordinates)
 
 
 def block_kernel(conditions: SparseMatrix) -> Subspace:

@@ -18,7 +18,8 @@ from ...hecke.weight import Weight
 from ..source import Signs, Source
 from .chains import Complex
 from .curve import Curve, curve_of, restored_curve
-from .homology import NewHomology, PlainChains, integral_homology, rational_homology
+from .homology import Chains, NewHomology, new_homology
+from .plain_chains import PlainChains
 from .points import Points, point_count, seeds_at
 from .representation import Representation
 from .residues import LARGEST_RING
@@ -56,6 +57,10 @@ class ShimuraSource(Source):
         edges = generators + points
         size = as_float(edges + math.log(4000)) + as_float(generators + math.log(2000 * level.field.degree**2))
         size += as_float(2 * generators + math.log(100))
+        if max(weights) > 2:
+            # The edges that remain are about as many as the forms of weight 2, and each has a block of dense rows.
+            blocks = math.log(2 + as_float(log_zeta_estimate(level.field) + points) / 2 ** (level.field.degree - 1))
+            size += as_float(2 * (blocks + sum(math.log(k - 1) for k in weights)) + math.log(300))
         require_memory(size, f"a Shimura curve with about {as_float(edges):.2g} edges")
 
     @classmethod
@@ -77,7 +82,7 @@ class ShimuraSource(Source):
         levels = zip(self.level, self._seeds)
         return [Points(self._curve, prime, e if e % 2 else e // 2, e % 2 == 1, seeds) for (prime, e), seeds in levels]
 
-    def _chains(self, signs: Signs, state: State) -> PlainChains | WeightedChains:
+    def _chains(self, signs: Signs, state: State) -> Chains:
         cells = Complex(self._curve, self._points, [signs[prime] for prime in self.level.primes])
         if self.weight.is_trivial:
             return PlainChains(cells)
@@ -92,8 +97,7 @@ class ShimuraSource(Source):
 
     def sign_space(self, signs: Signs) -> Component:
         chains = self._chains(signs, None)
-        bases = integral_homology(chains) if isinstance(chains, PlainChains) else rational_homology(chains, self.weight)
-        forms = NewHomology(chains, self.weight, self._origin, bases)
+        forms = NewHomology(chains, self.weight, self._origin, new_homology(chains, self.weight))
         return Component(forms, self.level, signs, True)
 
     def state(self) -> State:

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arithmetic.aliases import State
+from ...arithmetic.limits import require_memory
 from ...linalg.sparse import SparseMatrix
+from ...linalg.subspaces import Subspace
 from .chains import ChainMap, Complex
 from .evaluation import Factor, evaluated
-from .field_blocks import completed, numerators, times
+from .field_blocks import block_kernel, completed, modulo, numerators, times
 from .group_ring import Chain, GroupMatrix, SmallComplex
 from .representation import Representation
 
@@ -30,14 +32,20 @@ class WeightedChains:
     def _first_rows(self, chains: Sequence[Chain], cell_count: int) -> SparseMatrix:
         return evaluated((len(chains), cell_count), [Factor(self._representation, self.small.ring.matrix(chains))])
 
-    def boundary(self) -> SparseMatrix:
-        rows = self._first_rows(self.small.boundaries, len(self.complex.curve.pieces))
-        return completed(self._weight.coefficients, rows)
+    def kernel(self, conditions: SparseMatrix) -> Subspace:
+        return block_kernel(conditions)
 
-    def faces(self, on_one_edge: bool) -> SparseMatrix:
-        """First rows, of the faces that touch a single edge or of the others."""
-        faces = [face for face in self.small.faces if (min(face)[0] == max(face)[0]) == on_one_edge]
-        return self._first_rows(faces, len(self.small.edges))
+    def homology(self) -> tuple[SparseMatrix, SparseMatrix]:
+        """The faces that touch a single edge go first, since their systems are small and apart."""
+        coefficients, count = self._weight.coefficients, len(self.small.edges)
+        require_memory(300 * (count * self._width) ** 2, f"a space of {count * self._weight.dimension} chains")
+        boundary = self._first_rows(self.small.boundaries, len(self.complex.curve.pieces))
+        cycles = block_kernel(completed(coefficients, boundary))
+        basis, coordinates = cycles.basis, cycles.duals.transpose()
+        for on_one_edge in (True, False):
+            faces = [face for face in self.small.faces if (min(face)[0] == max(face)[0]) == on_one_edge]
+            basis, coordinates = modulo(coefficients, basis, coordinates, self._first_rows(faces, count), block_kernel)
+        return basis, coordinates
 
     def image(self, rows: SparseMatrix, chain_map: ChainMap, target: object) -> SparseMatrix:
         assert isinstance(target, WeightedChains)
