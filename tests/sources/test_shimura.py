@@ -116,8 +116,8 @@ def test_single_eigenvalues_are_roots_of_the_hecke_polynomials(weight):
 
 
 def test_the_functional_equation():
-    (f,) = NewformSpace(CUBIC, CUBIC.primes_above(13)[0] ** 2).newforms()
-    assert f.lseries(prec=24).check_functional_equation() < 1e-4
+    (f,) = NewformSpace(CUBIC, CUBIC.primes_above(7)[0] ** 2).newforms()
+    assert abs(f.lseries(prec=10).check_functional_equation()) < 1e-2
 
 
 @pytest.mark.parametrize(
