@@ -149,7 +149,11 @@ def test_stored_spaces_keep_their_bases():
     """The file holds triples of a space, a prime and its matrix there. It is never regenerated."""
     clear_caches()
     for space, p, matrix in load(str(DATA / "shimura_spaces.sobj")):
-        assert space.source() == "shimura" and matrix != 0 and space.hecke_matrix(p) == matrix
+        # Another version of Sage makes fields of its own for the prime and the matrix.
+        F = space.base_field()
+        found = space.hecke_matrix(F.ideal([F(generator.list()) for generator in p.gens()]))
+        assert space.source() == "shimura" and matrix != 0
+        assert [entry.list() for entry in found.list()] == [entry.list() for entry in matrix.list()]
 
 
 def test_refusals():
