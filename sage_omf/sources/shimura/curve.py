@@ -180,7 +180,7 @@ def _ideals(first: Order) -> list[tuple[Gen, Gen, Gen]]:
     return list(found.values())
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def curve_of(field: BaseField) -> Curve:
     """Each failure to certify a domain doubles the precision and moves the centre."""
     one, b = field.element(pari(1)), splitting_element(field)
@@ -197,6 +197,11 @@ def curve_of(field: BaseField) -> Curve:
         else:
             return Curve(algebra, pieces)
     raise ArithmeticError(f"no fundamental domain could be certified for the Shimura curve of {field.sage}")
+
+
+def forget_curves() -> None:
+    curve_of.cache_clear()
+    _restored.clear()
 
 
 def restored_curve(field: BaseField, state: State) -> Curve:

@@ -83,7 +83,7 @@ class NewHomology(Operators):
         return digest("shimura", self._origin, list(self._chains.complex.signs), self.state())
 
     def row_bytes(self, prime: Prime) -> int:
-        return 40 * min(self._basis.columns + self.size, 100 * prime.norm * self.weight.dimension)
+        return 40 * (self.size + min(self._basis.columns, 100 * prime.norm * self.weight.dimension))
 
     @cached_property
     def owners(self) -> Array:

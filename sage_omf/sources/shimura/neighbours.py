@@ -14,7 +14,7 @@ from ...kernel.shimura import neighbour_words
 from .arrays import to_integers
 from .curve import Curve
 
-MOST_TABLES, MOST_BYTES = 4096, 2**27
+MOST_TABLES, MOST_BYTES = 4096, 2**26
 MOST_PROBES = 12
 
 

@@ -10,14 +10,14 @@ from ...arithmetic.caches import remembered
 from ...arithmetic.class_groups import log_zeta_estimate
 from ...arithmetic.digests import digest
 from ...arithmetic.ideals import FactoredIdeal
-from ...arithmetic.limits import as_float, require_memory
+from ...arithmetic.limits import LimitError, as_float, require_memory
 from ...clifford.ramification import is_outside_the_method
 from ...hecke.component import Component
 from ...hecke.operators import Operators
 from ...hecke.weight import Weight
 from ..source import Signs, Source
 from .chains import Complex
-from .curve import Curve, curve_of, restored_curve
+from .curve import Curve, curve_of, forget_curves, restored_curve
 from .homology import Chains, NewHomology, new_homology
 from .plain_chains import PlainChains
 from .points import Points, point_count, seeds_at
@@ -55,18 +55,20 @@ class ShimuraSource(Source):
     def require_room(cls, level: FactoredIdeal, weights: tuple[int, ...]) -> None:
         generators, points = _log_sizes(level)
         edges = generators + points
-        size = as_float(edges + math.log(4000)) + as_float(generators + math.log(2000 * level.field.degree**2))
+        size = as_float(edges + math.log(1000)) + as_float(generators + math.log(2000 * level.field.degree**2))
         size += as_float(2 * generators + math.log(100))
         if max(weights) > 2:
             # The edges that remain are about as many as the forms of weight 2, and each has a block of dense rows.
             blocks = math.log(2 + as_float(log_zeta_estimate(level.field) + points) / 2 ** (level.field.degree - 1))
             size += as_float(2 * (blocks + sum(math.log(k - 1) for k in weights)) + math.log(300))
         require_memory(size, f"a Shimura curve with about {as_float(edges):.2g} edges")
+        if any(prime.norm ** (e // 2) > LARGEST_RING for prime, e in level):
+            raise LimitError(f"on a Shimura curve, a square prime power must have norm at most {LARGEST_RING}²")
 
     @classmethod
     def clear_cache(cls) -> None:
         super().clear_cache()
-        curve_of.cache_clear()
+        forget_curves()
         _representations.clear()
 
     @cached_property
