@@ -100,15 +100,18 @@ class Component:
     def matrix(self, n: FactoredIdeal, sparse: bool) -> Any:
         """T_n as a Sage matrix."""
         coefficients = self.weight.coefficients
+        # Products are far faster over Q than over a number field, but they need all rows of the blocks.
+        step = coefficients.degree if sum(e for _, e in n) < 2 else 1
 
         def at_prime(prime: Prime) -> Any:
-            rows = self.subspace.restricted_matrix(self.forms.hecke(prime), coefficients.degree, sparse)
-            return coefficients.from_blocks(rows)
+            return self.subspace.restricted_matrix(self.forms.hecke(prime), step, sparse)
 
         def one() -> Any:
-            return identity_matrix(coefficients.sage, self.dimension, sparse=sparse)
+            identity = identity_matrix(QQ, self.subspace.dimension, sparse=sparse)
+            return identity if step == 1 else identity[::step]
 
-        return self._operator(n, at_prime, one, operator.mul, operator.mul)
+        rows = self._operator(n, at_prime, one, operator.mul, operator.mul)
+        return coefficients.from_blocks(rows if step == coefficients.degree else rows[:: coefficients.degree])
 
     def array(self, n: FactoredIdeal) -> Any:
         """T_n as a scipy array, in weight 2."""
