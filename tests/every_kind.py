@@ -98,9 +98,27 @@ def _orthogonal_forms():
     return found
 
 
+def _later_kinds():
+    """The first release had none of these."""
+    S = NewformSpace(QQ, 389)
+    kernel, allowed = (S.T(2) ** 2 - 2).kernel(), {2: [-2], 3: [-2, 0]}
+    return {
+        **_of_a_space("Shimura", NewformSpace(CUBIC, 9)),
+        **_of_a_space("Shimura in weight 4", NewformSpace(CUBIC, 4, 4)),
+        **_of_a_space("conic in weight 4", NewformSpace(GOLDEN, 6, 4, source="conic")),
+        **_of_a_space("half plane", NewformSpace(CLASS_NUMBER_TWO, 5)),
+        "kernel": kernel,
+        "quotient": S / kernel,
+        "vector of a quotient": (S / kernel).gen(2),
+        "elimination": S.eliminate(allowed),
+        "residual": S.eigensystems_mod(7, [2, 3])[-1],
+    }
+
+
 def objects():
     stored = sorted(NewformTable(DATA / "format1.db"), key=lambda f: f.degree())
-    return {**_newforms(), **_lattices(), **_orthogonal_forms(), "stored": stored[0], "stored large": stored[-1]}
+    found = _newforms() | _lattices() | _orthogonal_forms() | _later_kinds()
+    return found | {"stored": stored[0], "stored large": stored[-1]}
 
 
 def answers(saved):
@@ -109,6 +127,8 @@ def answers(saved):
         return saved.hecke_matrix(13).list()
     if type(saved).__name__ == "StoredNewform":
         return [saved.label(), saved.signs(), saved.eigenvalues()]
+    if type(saved).__name__ == "ResidualEigensystem":
+        return [saved.degree(), saved.multiplicity(), saved.eigenvalue(2).minpoly(), saved.eigenvalue(3)]
     if hasattr(saved, "eigenvalue"):
         value = saved(saved_lattice(saved)) if callable(saved) else saved.label()
         return [saved.hecke_eigenvalue_field(), saved.eigenvalue(7), saved.eigenvalue(13), value]

@@ -60,6 +60,9 @@ class Elimination(SageObject):
         names = Elimination.__annotations__
         return isinstance(other, Elimination) and all(getattr(self, x) == getattr(other, x) for x in names)
 
+    def __hash__(self) -> int:
+        return hash(self.space)
+
     def _forms_in_words(self) -> str:
         degrees = [form.degree() for form in self.forms]
         return _listed([f"{degrees.count(degree)} of degree {degree}" for degree in sorted(set(degrees))])

@@ -1,5 +1,6 @@
 """The main job, run from outside the checkout on an installed package."""
 
+import pickle
 import subprocess
 import sys
 
@@ -20,6 +21,9 @@ assert NewformSpace(QQ, 49).hecke_array(2).toarray().tolist() == [[1]]
 assert NewformSpace(F, 3, [2, 6]).newforms()[0].degree() == 2
 assert order_of_level(F, 6).discriminant() == 6
 assert NewformSpace(QQ, 11).lattice().genus().neighbor_graph(2).size() == 6
+assert NewformSpace(QQ, 67).eliminate({2: [0, 2], 3: [-2, 2]}).primes == [5]
+assert NewformSpace("3.3.49.1", 4).dimension() == sage_omf.newform_dimension("3.3.49.1", 4) == 1
+assert pickle.loads(pickle.dumps(f)) == f and not f.has_cm()
 printed = subprocess.run(
     [sys.executable, "-m", "sage_omf", "newforms", "--level", "11"], check=True, stdout=subprocess.PIPE
 )

@@ -82,15 +82,15 @@ def test_vectors_move_rightly_or_not_at_all():
     assert again.gen(0) == saved.gen(0) and again.T(13)(saved.gen(0)) == saved.T(13)(saved.gen(0))
 
 
-def test_every_move_between_saved_and_new_spaces_commutes_with_hecke_operators(objects, monkeypatch):
-    monkeypatch.chdir(DATA)
-    old, moved = load("every_kind.sobj"), 0
-    for name in (name for name in objects if name.endswith((": signs", ": simple", ": new"))):
-        for source, target in (
-            (old[name], objects[name]),
-            (objects[name], old[name]),
-            (loads(dumps(old[name])), old[name]),
-        ):
+def test_every_move_between_saved_and_new_spaces_commutes_with_hecke_operators(objects):
+    old, moved = load(str(DATA / "every_kind.sobj")), 0
+    for name in (name for name in old if name.endswith((": signs", ": simple", ": new"))):
+        saved = old[name]
+        # Another version of Sage loads a copy of the base field.
+        fresh = (
+            objects[name] if name.endswith("new") else NewformSpace(saved.base_field(), saved.level(), saved.weight())
+        )
+        for source, target in ((saved, fresh), (fresh, saved), (loads(dumps(saved)), saved)):
             v, whole = source(list(range(1, source.dimension() + 1))), target.ambient_module()
             try:
                 image = whole(v)
@@ -100,3 +100,17 @@ def test_every_move_between_saved_and_new_spaces_commutes_with_hecke_operators(o
             assert whole.T(13)(image).element() == whole(source.T(13)(v)).element(), name
             moved += 1
     assert moved > 40
+
+
+@pytest.mark.parametrize("saved_again", [False, True])
+def test_version_1(saved_again):
+    saved = load(str(DATA / "version1.sobj"))
+    every_kind.require_answers(loads(dumps(saved)) if saved_again else saved, "version1.json")
+
+
+def test_vectors_do_not_move_between_sources():
+    first, second = (NewformSpace(GOLDEN, 22, source=key) for key in ("genus", "conic"))
+    assert first == second and first.T(3) == second.T(3) and first.gen(0) != second.gen(0)
+    assert first.sign_spaces()[1, 1, 1] <= second
+    with pytest.raises(TypeError, match="another basis"):
+        first(second.gen(0))

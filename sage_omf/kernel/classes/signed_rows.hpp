@@ -17,7 +17,7 @@ public:
     // indices and data have room for every entry of the rows.
     void fill(Job& job, i64 capacity, i64* starts, int32_t* indices, int32_t* data) const {
         const double cost = 2 * double(capacity) / double(std::max<i64>(row_count_, 1));
-        const i64 parts = capacity > (1 << 18) ? job.threads() : 1;
+        const i64 parts = capacity > (1 << 15) ? job.threads() : 1;
         auto bound = [&](i64 part) { return row_count_ * part / parts; };
         // Each part must know where the earlier ones end; counting is cheaper than writing.
         std::vector<i64> offsets(parts);

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from sage.categories.rings import Rings
-from sage.misc.persist import register_unpickle_override
 
 from . import records
 
@@ -98,5 +97,6 @@ if np.lib.NumpyVersion(np.__version__) < "1.26.0":
         sys.modules.setdefault(f"numpy._core{_name}", import_module(f"numpy.core{_name}"))
 
 # Later versions of Sage wrote this category beside their fields of eigenvalues.
-if find_spec("sage.categories.noetherian_rings") is None:
-    register_unpickle_override("sage.categories.noetherian_rings", "NoetherianRings", Rings)
+if find_spec(_name := "sage.categories.noetherian_rings") is None:
+    _add_alias(_name, "sage.categories.rings")
+    vars(sys.modules[_name]).update(NoetherianRings=Rings)
