@@ -33,6 +33,8 @@ class LinearMap(SageObject):
 
     name: str
     index: FactoredIdeal | None
+    given_matrix: Matrix  # None for T_n, whose matrix the module keeps
+    ends: tuple[SumOfComponents, SumOfComponents]
 
     def __init__(
         self,
@@ -42,8 +44,9 @@ class LinearMap(SageObject):
         matrix: Matrix = None,
         index: FactoredIdeal | None = None,
     ) -> None:
-        self._domain, self._codomain, self.name = domain, codomain, name
-        self._matrix, self.index = matrix, index
+        self._domain, self._codomain = self.ends = domain, codomain
+        self.name = name
+        self.given_matrix, self.index = matrix, index
         if matrix is not None:
             matrix.set_immutable()
 
@@ -75,7 +78,7 @@ class LinearMap(SageObject):
             >>> NewformSpace(QQ, 11).T(2).matrix()
             [-2]
         """
-        return self._domain.hecke_matrix(self.index) if self._matrix is None else self._matrix
+        return self._domain.hecke_matrix(self.index) if self.given_matrix is None else self.given_matrix
 
     def _matrix_(self, ring: Any = None) -> Any:
         return self.matrix() if ring is None else self.matrix().change_ring(ring)

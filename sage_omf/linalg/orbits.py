@@ -26,7 +26,7 @@ class Orbit:
         self.seed = integer_array(primitive(seed).tolist())
         self.degree = 1 if polynomial is None else int(polynomial.degree())
         self.polynomial = POLYNOMIALS.gen() if self.degree == 1 else polynomial
-        self._operator: Any = None if self.degree == 1 else operator
+        self.operator: Any = None if self.degree == 1 else operator
 
     @cached_property
     def vector(self) -> Array:
@@ -35,7 +35,7 @@ class Orbit:
             return self.seed[:, None]
         each = 40 + int(max(map(abs, self.polynomial.list())).nbits()) // 7
         require_memory(len(self.seed) * self.degree * each, f"an eigenvector of degree {self.degree}")
-        return horner_steps(self._operator, list(map(int, self.polynomial.list()[1:])), self.seed)[::-1].T
+        return horner_steps(self.operator, list(map(int, self.polynomial.list()[1:])), self.seed)[::-1].T
 
 
 def require_room_to_split(size: int, dimension: int) -> None:

@@ -33,12 +33,12 @@ class Degeneracies:
     def __init__(self, classes: ClassSet) -> None:
         self.classes = classes
         self.primes = [prime for prime in classes.level.primes if can_lower(classes.lattice, prime)]
-        self._lowerings: dict[Prime, Lowering] = {}
+        self.lowerings: dict[Prime, Lowering] = {}
 
     def lowering(self, prime: Prime) -> Lowering:
-        if prime not in self._lowerings:
-            self._lowerings[prime] = Lowering(self.classes, prime)
-        return self._lowerings[prime]
+        if prime not in self.lowerings:
+            self.lowerings[prime] = Lowering(self.classes, prime)
+        return self.lowerings[prime]
 
     def traces(self, forms: AmbientForms, prime: Prime) -> list[tuple[AmbientForms, SparseMatrix]]:
         return traces_to(forms, self.lowering(prime))

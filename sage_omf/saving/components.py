@@ -61,12 +61,12 @@ def _system_state(system: VectorSystem) -> State:
     }
     if system.degree == 1:
         return {**state, "values": integer_array([int(x) for x in values])}
-    field, operator, vector = vars(system).get("hecke_field"), vars(orbit)["_operator"], vars(orbit).get("vector")
+    field, vector = vars(system).get("hecke_field"), vars(orbit).get("vector")
     return {
         **state,
         "polynomial": orbit.polynomial,
-        "operator": operator,
-        "vector": None if operator.denominator == 1 else vector,
+        "operator": orbit.operator,
+        "vector": None if orbit.operator.denominator == 1 else vector,
         "divisor": None if vector is None else vector[system.position],
         "presentation": field and vars(field).get("presentation"),
         "values": integer_array([[*numerators, denominator] for numerators, denominator in values]),

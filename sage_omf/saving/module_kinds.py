@@ -28,9 +28,8 @@ def _fill_vector(x: HeckeModuleElement, state: State) -> None:
 
 
 def _describe_map(linear: LinearMap) -> State:
-    own = vars(linear)
-    matrix = None if own["_matrix"] is None else matrix_state(own["_matrix"])
-    return {"ends": [own["_domain"], own["_codomain"]], "name": linear.name, "index": linear.index, "matrix": matrix}
+    matrix = None if linear.given_matrix is None else matrix_state(linear.given_matrix)
+    return {"ends": list(linear.ends), "name": linear.name, "index": linear.index, "matrix": matrix}
 
 
 def _fill_map(linear: LinearMap, state: State) -> None:

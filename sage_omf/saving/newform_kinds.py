@@ -92,7 +92,7 @@ def fill_stored(form: StoredNewform, state: State) -> None:
 
 def fill_table(table: NewformTable, state: State) -> None:
     """The file is not opened, as it need not be there yet."""
-    table.__dict__["_path"] = Path(state["path"])
+    table.path = Path(state["path"])
 
 
 register("level", SharedLevel, _describe_level, fill_level, is_public=False)
@@ -103,4 +103,4 @@ register("L-series", LSeries, _describe_lseries, _fill_lseries)
 register(
     "stored newform", StoredNewform, lambda form: {"records": list(form.system.records)}, fill_stored, is_eager=True
 )
-register("table", NewformTable, lambda table: {"path": str(vars(table)["_path"])}, fill_table, is_eager=True)
+register("table", NewformTable, lambda table: {"path": str(table.path)}, fill_table, is_eager=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import TextIO, cast
 
 from sage.structure.sage_object import SageObject
@@ -35,25 +36,27 @@ class NewformTable(SageObject):
         (3, -2)
     """
 
+    path: Path
+
     def __init__(self, path: FilePath) -> None:
         with Store(path) as store:
-            self._path = store.path.resolve()
+            self.path = store.path.resolve()
 
     def _repr_(self) -> str:
-        return f"Table of {len(self)} newforms in {self._path.name}"
+        return f"Table of {len(self)} newforms in {self.path.name}"
 
     def _latex_(self) -> str:
         return rf"\text{{Table of {len(self)} newforms}}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, NewformTable) and self._path == other._path
+        return isinstance(other, NewformTable) and self.path == other.path
 
     def __hash__(self) -> int:
-        return hash(self._path)
+        return hash(self.path)
 
     @contextmanager
     def _verified(self) -> Iterator[Store]:
-        with Store(self._path) as store:
+        with Store(self.path) as store:
             store.verify()
             yield store
 
@@ -67,7 +70,7 @@ class NewformTable(SageObject):
 
     def _find(self, label: str) -> StoredNewform | None:
         """A form that is found vouches for itself. Only a sound file proves that there is none."""
-        with Store(self._path) as store:
+        with Store(self.path) as store:
             for records in store.forms(label):
                 return StoredNewform(*records)
             store.verify()
@@ -78,7 +81,7 @@ class NewformTable(SageObject):
 
     def __getitem__(self, label: str) -> StoredNewform:
         if (form := self._find(str(label))) is None:
-            raise KeyError(f"{self._path.name} has no form {label!r}")
+            raise KeyError(f"{self.path.name} has no form {label!r}")
         if has_pari() and len(form.system.records[0]["weight"]) > 1:
             warn_of_labels([form.system.level])
         return form

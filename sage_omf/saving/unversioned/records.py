@@ -82,7 +82,7 @@ def _ambient_forms(old: Attributes) -> AmbientForms:
 def _degeneracies(old: Attributes) -> Degeneracies:
     """The bases that were not yet computed follow from the lower genera."""
     degeneracies = Degeneracies(old["classes"])
-    vars(degeneracies)["_lowerings"].update(old["_lowerings"])
+    degeneracies.lowerings.update(old["_lowerings"])
     return degeneracies
 
 
