@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count, product
 from numbers import Integral, Rational
 from typing import Any
 
 from sage.libs.pari import pari
 from sage.rings.ideal import Ideal_generic
+from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_ideal import NumberFieldIdeal
 from sage.structure.element import Element
@@ -146,10 +147,18 @@ def field_element(field: BaseField, value: Any, name: str) -> Gen:
     raise TypeError(f"{name} must be exact and lie in {field.sage}, and {described(value)} does not")
 
 
+@lru_cache(maxsize=64)
+def _ideal_of_integer(field: BaseField, n: int) -> FactoredIdeal:
+    """Each sign space is asked for the same few indices."""
+    return FactoredIdeal(field, field.factor(field.ideal(pari(n))))
+
+
 def integral_ideal(field: BaseField, value: Any, name: str) -> FactoredIdeal:
     """The non-zero integral ideal that a user's number, element, ideal or Factorization gives."""
     if isinstance(value, FactoredIdeal):
         return value
+    if type(value) in (int, Integer) and value != 0:
+        return _ideal_of_integer(field, int(value))
     exponents: Counter[Prime] = Counter()
     for base, power in value if isinstance(value, Factorization) else [(value, 1)]:
         for prime, e in field.factor(fractional_ideal(field, base, name)):

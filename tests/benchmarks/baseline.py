@@ -6,7 +6,7 @@ import sys
 from functools import cache
 from importlib import import_module
 
-from measuring import HERE, measure, measure_once, median, require_same, verdict
+from measuring import HERE, SWEPT, measure, measure_once, median, require_same, verdict
 
 ROOT = HERE.parents[1]
 # A baseline always gets this long to finish, so that the answers can be compared.
@@ -17,7 +17,7 @@ UNCHANGED_ROWS = [
     ("N = 1062347: genus and T_997", "matrices", [1062347, [997]]),
     ("N = 10000019: genus and T_2", "matrices", [10000019, [2]]),
     ("N = 1062347: rational newforms", "rational_forms", [[1062347], 10]),
-    ("levels 7000..7099: rational newforms and a_p, p < 1000", "rational_forms", [list(range(7000, 7100)), 1000]),
+    ("124 squarefree levels: rational newforms and a_p, p < 1000", "rational_forms", [SWEPT, 1000]),
     ("levels 1..500: rational newforms and a_p, p < 100", "rational_forms", [list(range(1, 501)), 100]),
     ("weight 6, N = 1001: new space and T_2", "new_space", [1001, 6, 2]),
     ("square level 2500: new space and T_7", "new_space", [2500, 2, 7]),

@@ -12,6 +12,13 @@ HERE = Path(__file__).parent
 SECONDS_TO_START = 5
 
 
+def squarefree(*ranges):
+    return [n for part in ranges for n in part if all(n % (d * d) for d in range(2, int(n**0.5) + 1))]
+
+
+SWEPT = squarefree(range(7000, 7100), range(14900, 15000))
+
+
 class Result(NamedTuple):
     seconds: float
     answer: Any

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from baseline import beside_the_baseline, targets
-from measuring import measure, require_same, verdict
+from measuring import SWEPT, measure, require_same, squarefree, verdict
 
 Q, GOLDEN = [0, 1], [-1, -1, 1]
 # For each degree: the field, and about the norms of the level and of the prime.
@@ -21,11 +21,6 @@ NEIGHBOURS = {
 }
 
 
-def squarefree(*ranges):
-    return [n for part in ranges for n in part if all(n % (d * d) for d in range(2, int(n**0.5) + 1))]
-
-
-SWEPT = squarefree(range(7000, 7100), range(14900, 15000))
 PEER_ROWS = [
     ("N = 1062347: genus and T_2, T_3, T_5, T_7", 3, "matrices", [1062347, [2, 3, 5, 7]]),
     ("N = 1062347: genus and T_997", 3, "matrices", [1062347, [997]]),
