@@ -123,3 +123,33 @@ def test_no_call_in_another_thread_crashes():
     path = os.pathsep.join(filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")]))
     message, refused = run_python(THREADS, PYTHONPATH=path)[0].splitlines()
     assert "thread" in message and "multiprocessing.Pool" in message and int(refused) > 1000
+
+
+GARBAGE = """
+import gc, threading
+from sage_omf import *
+from sage.libs.pari import pari
+from sage.rings.number_field.number_field import QuadraticField
+
+def blocks():
+    return int(pari.getheap()[0])
+
+gc.disable()
+for level in range(2, 12):
+    for generation in (0, 1, 2):
+        cycle = [pari([level, i]) for i in range(100)]
+        [x[0] for x in cycle], NewformSpace(QuadraticField(5), level).newforms(), cycle.append(cycle)
+        clear_caches()
+        before = blocks()
+        del cycle
+        thread = threading.Thread(target=gc.collect, args=[generation])
+        thread.start(), thread.join()
+        assert blocks() == before
+        gc.collect()
+        assert blocks() <= before - 100
+print("done")
+"""
+
+
+def test_other_threads_free_no_object_of_pari():
+    assert run_python(GARBAGE)[0] == "done\n"

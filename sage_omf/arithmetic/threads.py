@@ -5,13 +5,16 @@ PARI's stack belongs to the thread that started it, and a call from any other on
 
 from __future__ import annotations
 
+import gc
 import inspect
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, TypeVar
 
+from cypari2.gen import Gen
 from sage.structure.sage_object import SageObject
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,6 +38,42 @@ _SPECIAL_METHODS = {
 
 def has_pari() -> bool:
     return hasattr(_own, "has_pari")
+
+
+_held: dict[int, Gen] = {}
+
+
+def _hold_pari_objects(phase: str, details: dict[str, int]) -> None:
+    """Python collects garbage in any thread, such as a pool's. Freeing an object of PARI there corrupts PARI's heap.
+
+    So those that the collection could reach stay alive until one runs in PARI's own thread.
+    """
+    if phase != "start":
+        return
+    if has_pari():
+        _held.clear()
+        return
+    if details["generation"] == 2:
+        objects = gc.get_objects()
+    else:
+        objects = [x for generation in range(details["generation"] + 1) for x in gc.get_objects(generation)]
+        objects += gc.get_referents(*objects)
+    _held.update((id(x), x) for x in objects if type(x) is Gen)
+
+
+gc.callbacks.append(_hold_pari_objects)
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """For a short-lived thread of our own, in which the collector then never runs."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def require_pari(advice: str = "") -> None:

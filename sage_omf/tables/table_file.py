@@ -12,6 +12,7 @@ from pathlib import Path
 from shlex import quote
 from typing import Any
 
+from ..arithmetic.threads import no_collection
 from .messages import tell
 
 FORMAT_VERSION = 1
@@ -151,7 +152,7 @@ class TableFile:
         def is_sound() -> bool:
             return self.rows("PRAGMA integrity_check(1)") == [("ok",)] and not self.rows("PRAGMA foreign_key_check")
 
-        with self.transaction(writing=False), ThreadPoolExecutor(1) as thread:
+        with self.transaction(writing=False), no_collection(), ThreadPoolExecutor(1) as thread:
             self.rows("SELECT 1 FROM sqlite_master")  # any wait for the lock happens here
             try:
                 verdict = thread.submit(is_sound).result()
