@@ -83,10 +83,10 @@ def test_vectors_move_rightly_or_not_at_all():
 
 
 def test_every_move_between_saved_and_new_spaces_commutes_with_hecke_operators(objects):
-    old, moved = load(str(DATA / "every_kind.sobj")), 0
+    # Saving once more keeps the bases, and makes the fields those of this version of Sage.
+    old, moved = loads(dumps(load(str(DATA / "every_kind.sobj")))), 0
     for name in (name for name in old if name.endswith((": signs", ": simple", ": new"))):
         saved = old[name]
-        # Another version of Sage loads a copy of the base field.
         fresh = (
             objects[name] if name.endswith("new") else NewformSpace(saved.base_field(), saved.level(), saved.weight())
         )
