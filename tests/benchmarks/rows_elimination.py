@@ -1,4 +1,4 @@
-"""The spaces of the modular method."""
+"""Elimination. At level 208 it is to be compared with the baseline's newforms(), which rows_split.py times."""
 
 import math
 
@@ -15,12 +15,12 @@ def even_traces(field, norms):
 
 
 def all_primes(coefficients, level, norms):
-    """The degrees of the forms that remain. A revision without `eliminate` is timed for `newforms` alone."""
+    """The degrees of the forms that remain."""
     field, clock = field_with_primes(coefficients)[0], Clock()
     allowed = even_traces(field, norms)
     with clock:
         space = NewformSpace(field, level)
-        forms = space.eliminate(allowed).forms if hasattr(space, "eliminate") else space.newforms()
+        forms = space.eliminate(allowed).forms
     return clock.seconds, [int(f.degree()) for f in forms if all(f[q] in values for q, values in allowed.items())]
 
 
@@ -45,7 +45,7 @@ LEVEL_208 = [[-3, -1, 1], 208, [3, 17, 23]]
 LARGE = [[-3, 0, 1], [[179, [160, 1]], [3181, [324, 1]]], [3, 11, 13]]
 
 ROWS = [
-    ("Q(√13), level 208: eliminate with five primes", 100, "all_primes", LEVEL_208),
+    ("Q(√13), level 208: eliminate with five primes", None, "all_primes", LEVEL_208),
     ("Q(√13), level 208: eigensystems modulo 7 at five primes", None, "systems", [*LEVEL_208, 7]),
     ("Q(√3), dimension 47168: eliminate with five primes, for ℓ = 7 and 13", None, "chosen_primes", [*LARGE, [7, 13]]),
 ]
