@@ -68,7 +68,9 @@ def _connect(scheduler: str | Cluster) -> Client:
         from distributed import Client
     except ImportError:
         raise ValueError('a scheduler needs Dask: install the extra, as in pip install ".[cluster]"') from None
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    # These print tracebacks for a lost connection, which the sweep reports in one line.
+    for name in ("distributed.client", "distributed.batched"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(scheduler, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
