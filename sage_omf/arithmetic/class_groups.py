@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
@@ -53,11 +54,14 @@ def narrow_classes(field: BaseField) -> SquareClasses:
     return SquareClasses(field, field.unit_ideal)
 
 
+def _norms(field: BaseField, least: int, most: int) -> Iterator[int]:
+    """Of the primes over those in this range."""
+    return (p**f for p in integers(pari.primes([least, most])) for f in field.degrees_above(p))
+
+
 def _log_euler_product(field: BaseField, bound: int) -> float:
     """About log |ζ_F(-1)|, from the primes over those up to the bound."""
-    with fixed_seed():
-        norms = [p ** int(q[3]) for p in integers(pari.primes([2, bound])) for q in field.nf.idealprimedec(p)]
-    at_two = -math.fsum(math.log1p(-1 / norm**2) for norm in norms)
+    at_two = -math.fsum(math.log1p(-1 / norm**2) for norm in _norms(field, 2, bound))
     return at_two + 1.5 * math.log(field.discriminant) - field.degree * math.log(2 * math.pi**2)
 
 
@@ -74,8 +78,7 @@ def _zeta_unit(field: BaseField) -> Fraction:
     it divides Norm(q)² - 1 for each q over such a prime.
     """
     n = field.degree
-    primes = (q for p in integers(pari.primes([2 * n + 2, 2 * n + 40])) for q in field.primes_above(p))
-    return Fraction(2**n, math.gcd(*(q.norm**2 - 1 for q in primes)))
+    return Fraction(2**n, math.gcd(*(norm**2 - 1 for norm in _norms(field, 2 * n + 2, 2 * n + 40))))
 
 
 def _euler_tail(field: BaseField, bound: float) -> float:
@@ -98,7 +101,7 @@ def zeta_at_minus_one(field: BaseField) -> Fraction:
     while math.log(4 * _euler_tail(field, bound)) + log_multiple > 0 and bound < 2**30:
         bound += bound // 4
     # PARI splits the zeta function of an abelian field into Dirichlet series, which are quick.
-    if bound < 100 or (bound**2 < min(16 * field.discriminant, 2**58) and not _is_abelian(field)):
+    if bound < 500 or (bound**2 < min(16 * field.discriminant, 2**58) and not _is_abelian(field)):
         low = math.exp(_log_euler_product(field, bound) - 1e-12) / unit
         high = low * math.exp(_euler_tail(field, bound) + 2e-12)
     else:

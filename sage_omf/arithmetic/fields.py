@@ -15,8 +15,10 @@ from sage.structure.proof.proof import get_flag
 
 from ..kernel.control import Progress
 from .pari_tools import Gen, fixed_seed, integers
-from .primes import Prime, find_primes_above
+from .primes import Prime, find_primes_above, find_primes_of_degree_one
 from .ring_of_integers import RingOfIntegers
+
+PRIMES_AT_ONCE = 256
 
 
 class BaseField(RingOfIntegers):
@@ -29,8 +31,17 @@ class BaseField(RingOfIntegers):
         self._sorted_primes = lru_cache(maxsize=16)(self._sort_primes)
 
     def factor(self, ideal: Gen) -> list[tuple[Prime, int]]:
+        if prime := self._as_small_prime(ideal):
+            return [(prime, 1)]
         factors = self.nf.idealfactor(ideal)
         return [(self.prime(factors[i, 0]), int(factors[i, 1])) for i in range(factors.nrows())]
+
+    def _as_small_prime(self, ideal: Gen) -> Prime | None:
+        """The index of an operator is mostly one, and this is far quicker than factoring it."""
+        p = ideal[0, 0] if ideal.type() == "t_MAT" and len(ideal) else None
+        if p is None or p.type() != "t_INT" or not (p < 2**31 and p.isprime()):
+            return None
+        return next((prime for prime in self.primes_above(int(p)) if prime.ideal == ideal), None)
 
     def prime(self, pari_prime: Gen) -> Prime:
         above = self.primes_above(int(pari_prime[0]))
@@ -39,16 +50,26 @@ class BaseField(RingOfIntegers):
         hermite = self.nf.idealhnf(pari_prime)
         return next(prime for prime in above if prime.ideal == hermite)
 
-    def _primes_above(self, p: int) -> list[Prime]:
-        found = find_primes_above(self, int(p))
+    def _unique(self, found: list[Prime]) -> list[Prime]:
         return [self._primes.setdefault((prime.p, prime.position), prime) for prime in found]
 
+    def _primes_above(self, p: int) -> list[Prime]:
+        return self._unique(find_primes_above(self, int(p)))
+
     def _sort_primes(self, bound: int) -> tuple[Prime, ...]:
-        found = []
+        found, below = [], integers(pari.primes([1, max(bound - 1, 1)]))
+        special = self.index * self.reduced_integers[0] if self.degree > 1 else 0
         with Progress("primes") as progress:
-            for p in integers(pari.primes([1, max(bound - 1, 1)])):
-                progress.report(p / bound)
-                found += [prime for prime in self.primes_above(p) if prime.norm < bound]
+            for first in range(0, len(below), PRIMES_AT_ONCE):
+                progress.report(first / len(below))
+                plain = []
+                for p in below[first : first + PRIMES_AT_ONCE]:
+                    if p * p >= bound and special % p:
+                        plain.append(p)
+                    elif self.degree == 1 or p ** self.degrees_above(p)[0] < bound:
+                        found += [prime for prime in self.primes_above(p) if prime.norm < bound]
+                if plain:
+                    found += self._unique(find_primes_of_degree_one(self, plain))
         return tuple(sorted(found, key=lambda prime: (prime.norm, prime.position)))
 
     def primes_below(self, bound: int) -> tuple[Prime, ...]:

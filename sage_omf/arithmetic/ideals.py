@@ -14,7 +14,7 @@ from sage.libs.pari import pari
 from sage.rings.ideal import Ideal_generic
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
-from sage.rings.number_field.number_field_ideal import NumberFieldIdeal
+from sage.rings.number_field.number_field_ideal import NumberFieldFractionalIdeal, NumberFieldIdeal
 from sage.structure.element import Element
 from sage.structure.factorization import Factorization
 
@@ -147,10 +147,10 @@ def field_element(field: BaseField, value: Any, name: str) -> Gen:
     raise TypeError(f"{name} must be exact and lie in {field.sage}, and {described(value)} does not")
 
 
-@lru_cache(maxsize=64)
-def _ideal_of_integer(field: BaseField, n: int) -> FactoredIdeal:
+@lru_cache(maxsize=64, typed=True)
+def _factored(field: BaseField, value: int | NumberFieldIdeal) -> FactoredIdeal:
     """Each sign space is asked for the same few indices."""
-    return FactoredIdeal(field, field.factor(field.ideal(pari(n))))
+    return FactoredIdeal(field, field.factor(field.ideal(pari(value)) if isinstance(value, int) else value.pari_hnf()))
 
 
 def integral_ideal(field: BaseField, value: Any, name: str) -> FactoredIdeal:
@@ -158,14 +158,18 @@ def integral_ideal(field: BaseField, value: Any, name: str) -> FactoredIdeal:
     if isinstance(value, FactoredIdeal):
         return value
     if type(value) in (int, Integer) and value != 0:
-        return _ideal_of_integer(field, int(value))
-    exponents: Counter[Prime] = Counter()
-    for base, power in value if isinstance(value, Factorization) else [(value, 1)]:
-        for prime, e in field.factor(fractional_ideal(field, base, name)):
-            exponents[prime] += e * int(power)
-    if any(e < 0 for e in exponents.values()):
+        return _factored(field, int(value))
+    if isinstance(value, NumberFieldFractionalIdeal) and value.number_field() is field.sage:
+        ideal = _factored(field, value)
+    else:
+        exponents: Counter[Prime] = Counter()
+        for base, power in value if isinstance(value, Factorization) else [(value, 1)]:
+            for prime, e in field.factor(fractional_ideal(field, base, name)):
+                exponents[prime] += e * int(power)
+        ideal = FactoredIdeal(field, exponents.items())
+    if any(e < 0 for _, e in ideal):
         raise ValueError(f"{name} must be integral, and {value} is fractional")
-    return FactoredIdeal(field, exponents.items())
+    return ideal
 
 
 def prime_ideal(field: BaseField, value: Any, name: str) -> Prime:

@@ -6,6 +6,8 @@ import math
 import os
 import re
 import resource
+import time
+from functools import lru_cache
 from pathlib import Path
 
 LARGEST_NORM = 2**31 - 2  # rows of a neighbour table count in 32 bits
@@ -34,6 +36,13 @@ def _first_number(path: str) -> float | None:
         return None
 
 
+@lru_cache(maxsize=1)
+def _caps(second: int) -> list[float]:
+    """Of a container. They are read at most once a second, as that takes as long as a small operator."""
+    paths = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+    return [size for path in paths if (size := _first_number(path))]
+
+
 def memory_limit() -> tuple[float, str]:
     """The bytes that one computation may use, and how to allow more."""
     setting = os.environ.get("SAGE_OMF_MEMORY", "").strip()
@@ -45,9 +54,7 @@ def memory_limit() -> tuple[float, str]:
     page = os.sysconf("SC_PAGE_SIZE")
     override = "set SAGE_OMF_MEMORY (such as 64G) to try anyway"
     limits: list[tuple[float, str]] = [(os.sysconf("SC_PHYS_PAGES") * page, override)]
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        if size := _first_number(path):
-            limits.append((size, f"raise the container's memory cap, or {override}"))
+    limits += [(size, f"raise the container's memory cap, or {override}") for size in _caps(int(time.monotonic()))]
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space != resource.RLIM_INFINITY:
         used = (_first_number("/proc/self/statm") or 0) * page

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from operator import mul
 from typing import Any
 
 from sage.libs.pari import pari
@@ -35,8 +36,14 @@ class Prime:
 
     @cached_property
     def sage(self) -> Any:
-        # From PARI's description Sage takes two generators, and knows that the ideal is prime.
-        return self.field.sage.ideal(self.pari) if self.field.degree > 1 else self.field.ideal_to_sage(self.ideal)
+        field = self.field
+        if field.degree == 1:
+            return field.ideal_to_sage(self.ideal)
+        generator = sum(map(mul, integers(self.pari[1]), field.sage_basis))
+        ideal = field.sage.ideal(self.p, generator)
+        # Sage's own caches. Filling them takes it longer than we take for an eigenvalue.
+        vars(ideal).update(_pari_prime=self.pari, _NumberFieldIdeal__pari_hnf=self.ideal)
+        return ideal
 
     def power(self, exponent: int) -> Gen:
         return self.field.nf.idealpow(self.ideal, exponent)
@@ -59,6 +66,20 @@ class Prime:
     def lifts(self) -> list[int]:
         """The members of the integral basis that are a basis of the residue field."""
         return [i for i in range(self.field.degree) if self.ideal[i, i] != 1]
+
+    @cached_property
+    def multiples(self) -> list[list[int]]:
+        """The coordinates of the integral basis times p times the pole, unless the prime is p itself."""
+        return columns(self.pari[4])
+
+    @cached_property
+    def residues(self) -> list[int]:
+        """Of the integral basis, at a prime of degree one. Modulo p, each of its multiples is its residue times one."""
+        if self.field.degree == 1:
+            return [1]
+        row = next(row for row in zip(*self.multiples) if row[0] % self.p)
+        scale = pow(row[0], -1, self.p)
+        return [x * scale % self.p for x in row]
 
     @cached_property
     def reduction(self) -> Gen:
@@ -98,20 +119,52 @@ class Prime:
         return field.element(field.nf.idealaddtoone(field.nf.idealdiv(multiple, part), part)[0])
 
 
+def _factor_digits(primes: list[Prime]) -> list[list[int]]:
+    """For some primes above one p, the p-adic digits of their factors of the LMFDB's polynomial."""
+    field, p = primes[0].field, primes[0].p
+    discriminant, coordinates = field.reduced_integers
+    if discriminant % p and all(prime.degree == 1 for prime in primes):
+        return [[-sum(map(mul, prime.residues, coordinates)) % p] for prime in primes]
+    polynomial, root = field.reduced_presentation
+    precision = int(polynomial.poldisc().valuation(p)) + 1
+    with fixed_seed():
+        factors = [factor.lift() for factor in polynomial.factorpadic(p, precision)[0]]
+    values = [factor.subst(polynomial.variable(), root) for factor in factors]
+    digits = []
+    for prime in primes:
+        depths = [field.nf.nfeltval(value, prime.pari) for value in values]
+        coefficients = integers(factors[depths.index(max(depths))].Vecrev())
+        digits.append([c // p**j % p for j in range(precision) for c in coefficients])
+    return digits
+
+
 def find_primes_above(field: RingOfIntegers, p: int) -> list[Prime]:
     """Sorted by norm, ramification, and the digits of their p-adic factors of the polynomial."""
     with fixed_seed():
-        found = list(field.nf.idealprimedec(p))
-    keys: list[tuple[Any, ...]] = [(int(data[3]), int(data[2])) for data in found]
-    if len(set(keys)) < len(keys):
-        polynomial, root = field.reduced_presentation
-        precision = int(polynomial.poldisc().valuation(p)) + 1
-        with fixed_seed():
-            factors = [factor.lift() for factor in polynomial.factorpadic(p, precision)[0]]
-        values = [factor.subst(polynomial.variable(), root) for factor in factors]
-        for i, data in enumerate(found):
-            depths = [field.nf.nfeltval(value, data) for value in values]
-            coefficients = integers(factors[depths.index(max(depths))].Vecrev())
-            keys[i] += ([c // p**j % p for j in range(precision) for c in coefficients],)
-    order = sorted(range(len(found)), key=keys.__getitem__)
-    return [Prime(field, p, position, found[i]) for position, i in enumerate(order)]
+        found = [Prime(field, p, 0, data) for data in field.nf.idealprimedec(p)]
+    if len(found) == 1:
+        return found
+    keys: dict[Prime, tuple[Any, ...]] = {prime: (prime.degree, int(prime.pari[2])) for prime in found}
+    shapes = list(keys.values())
+    if tied := [prime for prime in found if shapes.count(keys[prime]) > 1]:
+        for prime, digits in zip(tied, _factor_digits(tied)):
+            keys[prime] += (digits,)
+    found.sort(key=keys.__getitem__)
+    for position, prime in enumerate(found):
+        prime.position = position
+    return found
+
+
+# For each p, the primes of degree one by the first digit of their factors. It finds residues as Prime does.
+_SORTED_DEGREE_ONE = (
+    "(nf, root, list) -> my(digit = q -> my(t = q[5], i = 1); while(t[i, 1] % q.p == 0, i++); "
+    "-t[i, ] * root / t[i, 1] % q.p); "
+    "apply(p -> my(found = idealprimedec(nf, p, 1)); vecextract(found, vecsort(apply(digit, found), , 1)), list)"
+)
+
+
+def find_primes_of_degree_one(field: RingOfIntegers, plain: list[int]) -> list[Prime]:
+    """Above many p that divide neither the index nor the discriminant of the LMFDB's polynomial, in one call."""
+    with fixed_seed():
+        found = pari(_SORTED_DEGREE_ONE)(field.nf, pari(field.reduced_integers[1]).Col(), plain)
+    return [Prime(field, p, position, data) for p, above in zip(plain, found) for position, data in enumerate(above)]

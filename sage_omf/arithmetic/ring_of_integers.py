@@ -14,7 +14,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .aliases import State
-from .pari_tools import Gen, columns, fixed_seed, from_columns
+from .pari_tools import Gen, columns, fixed_seed, from_columns, integers
 
 
 class RingOfIntegers:
@@ -26,6 +26,7 @@ class RingOfIntegers:
             self.nf = pari("y").nfinit() if self.is_rational else field.pari_nf()
         self.polynomial = self.nf[0]
         self.discriminant = int(self.nf[2])
+        self.index = int(self.nf[3])
         self.unit_ideal = pari.matid(self.degree)
         self.basis = [self.element(column) for column in self.unit_ideal]
         self.traces = [int(self.nf.nfelttrace(omega)) for omega in self.basis]
@@ -38,9 +39,22 @@ class RingOfIntegers:
     def coordinates(self, x: Gen) -> Gen:
         return self.nf.nfalgtobasis(x)
 
+    @cached_property
+    def tables(self) -> list[Gen]:
+        """The matrices of multiplication by the integral basis."""
+        return [from_columns([self.coordinates(x * omega) for omega in self.basis]) for x in self.basis]
+
     def multiplication(self, x: Gen) -> Gen:
         """The matrix of multiplication by x on columns of coordinates."""
-        return from_columns([self.coordinates(x * omega) for omega in self.basis])
+        column = self.coordinates(x)
+        return pari.matconcat([table * column for table in self.tables])
+
+    def degrees_above(self, p: int) -> list[int]:
+        """Of the primes above p, in order. Where the polynomial shows them, that is far cheaper than finding them."""
+        if self.index % p:
+            return sorted(integers(self.polynomial.factormod(p, 1)[0]))
+        with fixed_seed():
+            return sorted(int(prime[3]) for prime in self.nf.idealprimedec(p))
 
     def ideal(self, *generators: Gen) -> Gen:
         """The ideal that these elements and ideals generate."""
@@ -52,7 +66,8 @@ class RingOfIntegers:
     def product(self, *factors: Gen) -> Gen:
         total = self.unit_ideal
         for factor in factors:
-            total = self.nf.idealmul(total, factor)
+            if factor is not self.unit_ideal:
+                total = self.nf.idealmul(total, factor)
         return total
 
     @cached_property
@@ -64,6 +79,12 @@ class RingOfIntegers:
             return reduced, self.element(generator)
         roots = self.nf.nfroots(reduced.subst(generator, pari("x")))
         return reduced, max(roots, key=lambda root: list(root.lift().Vec(-self.degree)))
+
+    @cached_property
+    def reduced_integers(self) -> tuple[int, list[int]]:
+        """The discriminant of that polynomial, and the coordinates of that root."""
+        polynomial, root = self.reduced_presentation
+        return int(polynomial.poldisc()), integers(self.coordinates(root))
 
     def from_sage(self, x: Any) -> Gen:
         return self.element(pari(self.sage(x)))
@@ -81,8 +102,12 @@ class RingOfIntegers:
         return ZZ(generator) if generator in ZZ else generator
 
     @cached_property
+    def sage_basis(self) -> list[Any]:
+        return [self.to_sage(omega) for omega in self.basis]
+
+    @cached_property
     def _to_powers(self) -> Gen:
-        return from_columns([self.to_sage(omega).list() for omega in self.basis])
+        return from_columns([omega.list() for omega in self.sage_basis])
 
     def state_of(self, elements: Iterable[Gen]) -> State:
         """A denominator, and the numerators on the powers of Sage's generator. The integral basis depends on PARI."""

@@ -71,16 +71,25 @@ def _has_types(m: Gen, wanted: Iterable[tuple[Prime, int]]) -> bool:
     return all(_splitting_type(m, prime) == symbol for prime, symbol in wanted)
 
 
+def _orthogonal_line(level: FactoredIdeal, m: Gen) -> tuple[Gen, Gen, Gen, Gen]:
+    """The value ideal, a root of x² + x + m modulo it, and the ideal and the length of the line."""
+    field = level.field
+    values, root = field.unit_ideal, pari(0)
+    if level.norm == 1:
+        return values, root, field.unit_ideal, pari(1)
+    # The value ideal makes up for a level that is not a square in the narrow class group.
+    narrow = narrow_classes(field)
+    if wanted := narrow.of(level.ideal):
+        split = (q for q in field.primes() if q not in level.exponents and _splitting_type(m, q) == 1)
+        prime = next(q for q in split if narrow.of(q.ideal) == wanted)
+        values, root = prime.ideal, prime.roots(1, 1, m)[0]
+    return values, root, *narrow.square_root(field.product(values, level.ideal))
+
+
 def lattice_with_symbols(level: FactoredIdeal, symbols: dict[Prime, int]) -> PseudoLattice:
     field = level.field
     m, auxiliary = next(x for x in _norm_forms(field) if _has_types(x[0], symbols.items()))
-    # The value ideal makes up for a level that is not a square in the narrow class group.
-    narrow, values, root = narrow_classes(field), field.unit_ideal, pari(0)
-    if wanted := narrow.of(level.ideal):
-        split = (q for q in field.primes() if q not in symbols and _splitting_type(m, q) == 1)
-        prime = next(q for q in split if narrow.of(q.ideal) == wanted)
-        values, root = prime.ideal, prime.roots(1, 1, m)[0]
-    line, length = narrow.square_root(field.product(values, level.ideal))
+    values, root, line, length = _orthogonal_line(level, m)
     mixed = 2 * root + 1
     gram = from_columns([[2, mixed, 0], [mixed, 2 * (root * root + root + m), 0], [0, 0, 2 * length]])
     rough = PseudoLattice(field, gram, [values, field.unit_ideal, line], values)

@@ -16,10 +16,11 @@ from scipy.sparse import csr_array, identity
 
 from ..arithmetic.digests import digest
 from ..arithmetic.ideals import FactoredIdeal
+from ..arithmetic.integer_arrays import largest
 from ..arithmetic.primes import Prime
 from ..linalg.charpoly import rational_charpoly
 from ..linalg.orbits import Orbit
-from ..linalg.sparse import SparseMatrix, checked_product, from_array, largest
+from ..linalg.sparse import SparseMatrix, checked_product, from_array
 from ..linalg.subspaces import Subspace, left_kernel, row_span
 from .operators import Operators
 from .relations import hecke_product

@@ -11,6 +11,7 @@ from sage.structure.sage_object import SageObject
 from ..arithmetic.aliases import Field, FieldElement, Ideal, IdealLike, Integer, IntegerLike, Morphism, Weights
 from ..arithmetic.ideals import FactoredIdeal, atkin_lehner_primes
 from ..arithmetic.threads import in_any_thread
+from ..kernel.control import meanwhile
 from ..text.arguments import read_ideal
 from .eigensystem import Eigensystem
 
@@ -56,7 +57,9 @@ class Eigenform(SageObject):
             {2: -2, 3: -1, 5: 1, 7: -2, 11: 1}
         """
         primes = self.system.primes_below(bound)
-        return {prime.sage: value for prime, value in zip(primes, self.system.values(primes))}
+        with meanwhile(hash(prime.sage) for prime in primes):
+            values = self.system.values(primes)
+        return {prime.sage: value for prime, value in zip(primes, values)}
 
     def trace(self, n: IdealLike) -> Integer:
         """The trace to Q of the eigenvalue of T_n. In large degree it is far cheaper than the value.

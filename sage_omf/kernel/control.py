@@ -1,11 +1,14 @@
-"""Threads, vector lanes and progress bars for long computations."""
+"""Threads, vector lanes, chores and progress bars for long computations."""
 
 from __future__ import annotations
 
 import multiprocessing
 import os
 import sys
+import threading
 import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 SECONDS_BEFORE_A_BAR = 1.0
@@ -36,6 +39,39 @@ def thread_count() -> int:
 def lane_limit() -> int:
     """The most vector lanes that the kernel may use: SAGE_OMF_LANES, where 1 is scalar code."""
     return _positive_setting("SAGE_OMF_LANES") or 8
+
+
+class _Chores(threading.local):
+    def __init__(self) -> None:
+        self.stack: list[Iterator[object]] = []
+
+
+_chores = _Chores()
+
+
+@contextmanager
+def meanwhile(chores: Iterable[object]) -> Iterator[None]:
+    """While other threads run a loop of the kernel, this one advances the iterator, the latest one first.
+
+    So work that needs Python or PARI runs beside the kernel. Any of it may stay undone, so it should only fill caches.
+    """
+    _chores.stack.append(iter(chores))
+    try:
+        yield
+    finally:
+        _chores.stack.pop()
+
+
+def has_chores() -> bool:
+    return bool(_chores.stack)
+
+
+def do_chore() -> bool:
+    """False if none is left."""
+    for chores in reversed(_chores.stack):
+        for _ in chores:
+            return True
+    return False
 
 
 def someone_is_watching() -> bool:

@@ -116,16 +116,15 @@ class ClassSet:
 
     def _generating_primes(self) -> Iterator[Prime]:
         """Each spinor genus is connected at any one prime, so these reach the whole genus."""
-        reached: set[int] = set()
-        for prime in self.field.primes():
-            if self.level.norm % prime.p == 0:
-                continue
-            square_class = self.square_classes.of(prime.ideal)
-            if square_class not in reached:
+        primes = (prime for prime in self.field.primes() if self.level.norm % prime.p)
+        # The first is often enough, and needs no class group.
+        yield (first := next(primes))
+        reached = {0, self.square_classes.of(first.ideal)}
+        while len(reached) < 2**self.square_classes.rank:
+            prime = next(primes)
+            if (square_class := self.square_classes.of(prime.ideal)) not in reached:
                 yield prime
-                reached = {x ^ y for x in reached or {0} for y in (0, square_class)}
-                if len(reached) == 2**self.square_classes.rank:
-                    return
+                reached |= {x ^ square_class for x in reached}
 
     def _search(self, engine: Engine) -> None:
         mass = self.lattice.proper_mass() or math.inf
@@ -133,7 +132,8 @@ class ClassSet:
         for prime in self._generating_primes():
             engine.explore(prime, float(mass))
             self.stages.append((prime, len(engine)))
-        found = _mass(np.diff(engine.automorphisms()[0]) + 1)
+            if (found := _mass(np.diff(engine.automorphisms()[0]) + 1)) == mass:
+                break
         if self.is_cyclic and found != mass:
             error = OverflowError if engine.name == "native" else ArithmeticError
             raise error(f"the classes found have mass {found}, and the genus has mass {mass}")

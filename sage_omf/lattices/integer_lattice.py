@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, combinations
@@ -10,6 +11,7 @@ from typing import Any
 from sage.libs.pari import pari
 
 from ..arithmetic.fields import BaseField
+from ..arithmetic.integer_arrays import exact_product
 from ..arithmetic.pari_tools import Array, Gen, columns, from_columns, integer_array
 from ..arithmetic.primes import Prime
 
@@ -18,6 +20,12 @@ def residue_map(prime: Prime, valuation: int) -> tuple[Gen, int]:
     """(M, d) such that M·x/d is the residue of x, for an integer x with at least this valuation."""
     pole = prime.field.multiplication((prime.pole * prime.p) ** valuation)
     return prime.reduction * pole % prime.p ** (valuation + 1), prime.p**valuation
+
+
+def _numerators(matrices: list[Gen]) -> tuple[Array, int]:
+    """As a stack of transposes, with their common denominator."""
+    denominator = math.lcm(*(int(matrix.denominator(1)) for matrix in matrices))
+    return integer_array([columns(x if denominator == 1 else x * denominator) for x in matrices]), denominator
 
 
 class IntegerLattice:
@@ -42,6 +50,18 @@ class IntegerLattice:
             integer_array([columns(action) for action in self.actions]),
             integer_array(columns(self.orientation.centerlift())),
         )
+
+    def arrays_on(self, basis: Gen) -> tuple[Array, Array, Array]:
+        """The arrays of `on(basis)`."""
+        (rows,), denominator = _numerators([basis])
+        (inverse,), inverse_denominator = _numerators([basis**-1])
+
+        def changed(matrices: list[Gen], right: Array, divisor: int) -> Array:
+            stack, own = _numerators(matrices)
+            return exact_product(exact_product(rows, stack), right) // (denominator * own * divisor)
+
+        forms, actions = changed(self.forms, rows.T, denominator), changed(self.actions, inverse, inverse_denominator)
+        return forms, actions, integer_array(columns((self.orientation * basis).centerlift()))
 
     @cached_property
     def trace_form(self) -> Gen:

@@ -42,7 +42,7 @@ def locate(engine: Engine, model: Model, other: PseudoLattice) -> tuple[int, Mod
     if own.norm_ideal != other.norm_ideal or own.primitive.discriminant != other.primitive.discriminant:
         return None
     source = Model(other, model.scale)
-    arrays = [array[None] for array in source.integer_lattice.arrays()]
+    arrays = [array[None] for array in source.arrays()]
     nothing = np.zeros((1, 1, len(source.basis)), dtype=np.int64)
     (index,), (images,) = engine.identify(arrays, nothing, 1, (1, 1))
     return None if index < 0 else (int(index), source, from_columns(images))

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from copy import copy
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from sage.libs.pari import pari
 
 from ..arithmetic.aliases import State
 from ..arithmetic.fields import BaseField
-from ..arithmetic.pari_tools import Gen, from_columns
+from ..arithmetic.pari_tools import Array, Gen, from_columns
 from ..arithmetic.primes import Prime
 from .integer_lattice import IntegerLattice
 from .pseudo_lattice import PseudoLattice, pseudo_basis
@@ -18,10 +18,9 @@ from .pseudo_lattice import PseudoLattice, pseudo_basis
 @lru_cache(maxsize=16)
 def _structure(field: BaseField) -> tuple[list[Gen], list[Gen]]:
     """The bilinear forms that give each coordinate of a product, and the actions on F³."""
-    tables = [field.multiplication(omega) for omega in field.basis]
-    rows = [table.mattranspose() for table in tables]
+    rows = [table.mattranspose() for table in field.tables]
     products = [from_columns([row[k] for row in rows]) for k in range(field.degree)]
-    return products, [pari.matconcat(pari.matdiagonal([table] * 3)) for table in tables]
+    return products, [pari.matconcat(pari.matdiagonal([table] * 3)) for table in field.tables]
 
 
 def integer_forms(field: BaseField, gram: Gen) -> list[Gen]:
@@ -35,7 +34,7 @@ def integer_forms(field: BaseField, gram: Gen) -> list[Gen]:
 @lru_cache(maxsize=64)
 def orientation_prime(field: BaseField, above: int = 2**27) -> Prime:
     p = int(pari.nextprime(above + 1))
-    while field.primes_above(p)[0].degree > 1:
+    while field.degrees_above(p)[0] > 1:
         p = int(pari.nextprime(p + 1))
     return field.primes_above(p)[0]
 
@@ -59,7 +58,14 @@ class Model:
             self.orientation_prime = orientation_prime(field, self.orientation_prime.p)
         self._ambient = self._ambient_space(self.scale)
         self.basis = self._ambient.reduced(hermite) if basis is None else basis
-        self.integer_lattice = self._ambient.on(self.basis)
+
+    @cached_property
+    def integer_lattice(self) -> IntegerLattice:
+        return self._ambient.on(self.basis)
+
+    def arrays(self) -> tuple[Array, Array, Array]:
+        """Of that lattice, for the kernel. In large rank numpy finds them far sooner than PARI."""
+        return self._ambient.arrays_on(self.basis) if self.field.degree > 2 else self.integer_lattice.arrays()
 
     def state(self) -> State:
         n = self.field.degree
@@ -100,7 +106,8 @@ class Model:
     def on(self, basis: Gen) -> Model:
         """The same lattice on another basis, given in the coordinates of this one."""
         other = copy(self)
-        other.basis, other.integer_lattice = self.basis * basis, self.integer_lattice.on(basis)
+        other.basis = self.basis * basis
+        vars(other).pop("integer_lattice", None)
         return other
 
     def to_space(self, coordinates: Gen) -> Gen:

@@ -4,11 +4,12 @@ that a caller relies on."""
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
+from operator import mul
 from typing import Any
 
 import numpy as np
-from sage.libs.pari import pari
 
 from ..arithmetic.pari_tools import Array, Gen, columns, integers
 from ..arithmetic.primes import Prime
@@ -45,11 +46,10 @@ def _residue_data(prime: Prime, valuation: int) -> tuple[Any, ...]:
 
 def _split_residue_data(prime: Prime) -> tuple[Any, ...]:
     """The same for nearly every prime, in few calls: p is a uniformizer, and the residues are integers."""
-    p, multiples = prime.p, prime.pari[4]
-    reduction = [1, *(-x for x in integers(prime.ideal.mattranspose()[0])[1:])]
-    deeper = integers(pari(reduction) * multiples % p**2)
-    uniformizer = [p * pow(deeper[0], -1, p)] + [0] * (len(reduction) - 1)
-    return [0], [1], ([x % p for x in reduction], 1), (deeper, p), uniformizer, integers(multiples[0] % p)
+    p, multiples = prime.p, prime.multiples
+    deeper = [sum(map(mul, prime.residues, column)) % p**2 for column in multiples]
+    uniformizer = [p * pow(deeper[0], -1, p)] + [0] * (len(deeper) - 1)
+    return [0], [1], (prime.residues, 1), (deeper, p), uniformizer, [x % p for x in multiples[0]]
 
 
 def _separator(prime: Prime, place: Prime, modulus: int) -> list[int]:
@@ -73,9 +73,8 @@ class NativeEngine:
         self._model = model
         self._norm_of_values = int(model.values.matdet())
         self._places: list[tuple[Prime, int]] = []
-        self._classes = Classes(
-            *model.integer_lattice.arrays(), model.field.traces, model.orientation_prime.p, keep_basis
-        )
+        self._prepared: dict[Prime, KernelPrime] = {}
+        self._classes = Classes(*model.arrays(), model.field.traces, model.orientation_prime.p, keep_basis)
         self.replay = self._classes.replay
         self.tree = self._classes.tree
         self.automorphisms = self._classes.automorphisms
@@ -95,6 +94,11 @@ class NativeEngine:
         separators = [x for place, modulus in self._places for x in _separator(prime, place, modulus)]
         data: tuple[Any, ...] = (*_residue_data(prime, valuation), separators)
         return KernelPrime(prime.p, prime.norm, *data)
+
+    def prepare(self, prime: Prime) -> None:
+        """Does Python's part of the next `first_neighbours` in advance."""
+        with suppress(OverflowError):
+            self._prepared[prime] = self._kernel_prime(prime)
 
     def explore(self, prime: Prime, mass: float) -> None:
         """Adds the classes that neighbours reach, stopping early once Σ 1/|SO| is the mass."""
@@ -118,6 +122,11 @@ class NativeEngine:
         self, prime: Prime, sources: Sequence[int] | Array, begin: int, end: int
     ) -> tuple[Array, Array, Array]:
         return self._classes.isometries(self._kernel_prime(prime), sources, begin, end)
+
+    def first_neighbours(self, primes: Sequence[Prime], sources: Sequence[int]) -> tuple[Array, Array, Array]:
+        """Neighbour 0 of each source, at its own prime."""
+        prepared, self._prepared = self._prepared, {}
+        return self._classes.first_neighbours([prepared.get(q) or self._kernel_prime(q) for q in primes], sources)
 
     def orbits(self, prime: Prime, sources: Array, begin: int, end: int) -> NeighbourOrbits:
         """Those whose least line is numbered begin to end."""

@@ -168,6 +168,13 @@ class PariEngine:
         targets, bits, matrices = zip(*found)
         return np.array(targets), np.array(bits), integer_array([columns(m) for m in matrices])
 
+    def first_neighbours(self, primes: Sequence[Prime], sources: Sequence[int]) -> tuple[Array, Array, Array]:
+        targets, bits, matrices = zip(*(self.isometries(prime, [i], 0, 1) for prime, i in zip(primes, sources)))
+        return np.concatenate(targets), np.concatenate(bits), np.concatenate(matrices)
+
+    def prepare(self, prime: Prime) -> None:
+        """This engine keeps nothing for a prime."""
+
     def identify(
         self, lattices: Sequence[Array], generators: Array, p: int, scale: tuple[int, int]
     ) -> tuple[Array, Array]:

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic.caches import remembered
+from ..arithmetic.integer_arrays import largest
 from ..arithmetic.pari_tools import Array
 from ..kernel.control import Progress
 from ..kernel.linear import SEQUENCE_LANES, Operator, minimal_polynomials
 from .family import POLYNOMIALS, Family, balanced, combine, moduli, random_source
-from .sparse import SparseMatrix, largest
+from .sparse import SparseMatrix
 
 # Pairs of an operator's index and its coefficient. The first coefficient is 1.
 Combination = tuple[tuple[int, int], ...]

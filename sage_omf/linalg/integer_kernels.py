@@ -7,11 +7,12 @@ from contextlib import suppress
 import numpy as np
 from sage.rings.integer_ring import ZZ
 
+from ..arithmetic.integer_arrays import largest
 from ..arithmetic.limits import require_memory
 from ..arithmetic.pari_tools import Array
 from ..kernel.linear import echelon, integer_kernel
 from .family import moduli
-from .sparse import SparseMatrix, from_array, largest
+from .sparse import SparseMatrix, from_array
 
 LARGEST_ENTRY = 2**16
 # Once the columns are dense and hold larger entries than this, each step of elimination doubles their length.

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arithmetic.integer_arrays import largest
 from ..arithmetic.pari_tools import Array
 from ..kernel.products import sparse_product
-from .sparse import SparseMatrix, largest
+from .sparse import SparseMatrix
 
 
 def _small(matrix: SparseMatrix) -> tuple[Array, Array, Array]:

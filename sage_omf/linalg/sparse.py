@@ -15,13 +15,10 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from scipy.sparse import csr_array
 
+from ..arithmetic.integer_arrays import largest
 from ..arithmetic.pari_tools import Array, integer_array
 from ..arithmetic.sage_matrices import filled_matrix
 from ..kernel.linear import Operator
-
-
-def largest(entries: Array) -> int:
-    return max(int(entries.max()), -int(entries.min())) if entries.size else 0
 
 
 def scaled(entries: Array, factor: int) -> Array:

@@ -14,13 +14,14 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.aliases import State
 from ..arithmetic.caches import remembered
+from ..arithmetic.integer_arrays import largest
 from ..arithmetic.pari_tools import Array, integer_array
 from ..arithmetic.primes import Prime
 from ..hecke.weight import Weight
 from ..kernel.control import Progress
 from ..lattices.class_set import ClassSet
 from ..lattices.neighbour_table import Isometries, signs
-from ..linalg.sparse import SparseMatrix, block_entries, from_array, largest, scaled
+from ..linalg.sparse import SparseMatrix, block_entries, from_array, scaled
 from .ambient import AmbientForms, ScalarForms
 from .classes import LatticeClasses, Superorders
 from .harmonics import Block, harmonics_of

@@ -17,10 +17,11 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.aliases import Field, FieldElement, Matrix, State
 from ..arithmetic.ideals import FactoredIdeal
+from ..arithmetic.integer_arrays import largest
 from ..arithmetic.pari_tools import Array, integer_array
 from ..arithmetic.primes import Prime
 from ..arithmetic.sage_matrices import matrix_from_dict
-from ..linalg.sparse import SparseMatrix, largest
+from ..linalg.sparse import SparseMatrix
 from .pending import finished
 
 

@@ -6,7 +6,7 @@ import sys
 from functools import cache
 from importlib import import_module
 
-from measuring import HERE, SWEPT, measure, measure_once, median, require_same, verdict
+from measuring import HERE, SWEPT, gain_of_two_threads, measure, measure_once, median, require_same, verdict
 
 ROOT = HERE.parents[1]
 # A baseline always gets this long to finish, so that the answers can be compared.
@@ -59,10 +59,9 @@ def targets(options):
             name = f"{path.stem}.{function}"
             ours = measure(name, *arguments)
             line = f"{title}: {ours.seconds:.3g} s, peak {ours.peak:.0f} MB"
-            if title in getattr(module, "THREADED", ()):
-                two = measure(name, *arguments, threads=2)
-                require_same(title, ours.answer, two.answer)
-                line += f"; two threads {ours.seconds / two.seconds:.2f}×"
+            if title in (threaded := getattr(module, "THREADED", {})):
+                threads, processes = gain_of_two_threads(title, name, arguments)
+                line += f"; two threads {verdict(threads, threaded[title])}, two processes {processes:.2f}×"
             if target is not None and options.baseline:
                 line += _beside(options, title, target, name, arguments, ours)
             print(line if target is None or options.baseline else f"{line}; no --baseline was given")

@@ -3,13 +3,17 @@
 import json
 import os
 import shlex
+import statistics
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
 HERE = Path(__file__).parent
 SECONDS_TO_START = 5
+MOST_TURNS, SECONDS_FOR_TURNS = 15, 100
 
 
 def squarefree(*ranges):
@@ -51,10 +55,27 @@ def measure(name, *arguments, **options):
     return median([first, *(measure_once(name, arguments, **options) for _ in range(2))])
 
 
+def gain_of_two_threads(what, name, arguments):
+    """The medians of some turns, for two threads and for two separate processes at once.
+
+    The second is what the machine's second core is worth at the time. On a shared host that may be far below 2.
+    """
+    turns, start = [], time.monotonic()
+    while len(turns) < MOST_TURNS and (len(turns) < 3 or time.monotonic() - start < SECONDS_FOR_TURNS):
+        one, two = (measure_once(name, arguments, threads) for threads in (1, 2))
+        require_same(what, one.answer, two.answer)
+        with ThreadPoolExecutor(2) as pool:
+            pair = list(pool.map(measure_once, [name] * 2, [arguments] * 2))
+        turns.append((one.seconds, two.seconds, 1 / sum(1 / result.seconds for result in pair)))
+    one, two, pair = map(statistics.median, zip(*turns))
+    return one / two, one / pair
+
+
 def require_same(what, first, second):
     if first != second:
         raise SystemExit(f"the answers differ for {what}")
 
 
 def verdict(ratio, target):
-    return f"{ratio:.1f}×" + ("" if target is None else f" (target {target}×{'' if ratio >= target else ', MISSED'})")
+    shown = f"{ratio:.2f}×" if ratio < 3 else f"{ratio:.1f}×"
+    return shown if target is None else f"{shown} (target {target}×{'' if ratio >= target else ', MISSED'})"

@@ -61,4 +61,4 @@ ROWS = [
     ("Q(√5), all rational newforms to norm 1831, eigenvalues to 100", 3, "rational_forms_up_to", [GOLDEN, 1831, 100]),
     ("Q(√5), one operator in dimension 10⁶", None, "one_large_operator", [GOLDEN, 6 * 10**7]),
 ]
-THREADED = [LARGE, LARGER, IN_DEGREE_SIX]
+THREADED = {LARGE: 1.6, LARGER: None, IN_DEGREE_SIX: 1.6}

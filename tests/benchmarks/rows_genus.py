@@ -38,4 +38,4 @@ ROWS = [
     ("Cubic field 49, level 8: L(1) of all five forms", None, "central_values", [CUBIC, 8]),
     ("Degree 7, level of norm 7: three operators", 30, "traces", [SEPTIC, [7, -2], [[17, 7], [23, 2], [29, -13]]]),
 ]
-THREADED = [ROWS[0][0]]
+THREADED = {ROWS[0][0]: 1.6}

@@ -19,4 +19,4 @@ def rational_sweep(field, levels, bound):
 
 TITLE = "Q(√5), a sweep of the rational newforms to norm 1831 into a table, eigenvalues to 100"
 ROWS = [(TITLE, None, "rational_sweep", ["x^2-x-1", "1..1831", 100])]
-THREADED = [TITLE]
+THREADED = {TITLE: None}

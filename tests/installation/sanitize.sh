@@ -17,5 +17,5 @@ export SAGE_OMF_BUILD_FLAGS="-O1 -g1 -fno-wrapv -fsanitize=address,undefined -fn
 export ASAN_OPTIONS=detect_leaks=0:handle_segv=0:handle_sigbus=0:handle_sigfpe=0:use_sigaltstack=0
 LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
 PYTHONPATH=$work \
-    "$python" -m pytest --capture=sys -q tests/linalg tests/sources tests/newforms/test_trace_formula.py \
-    tests/lattices/test_{engines,neighbour_orbits,theta_rows}.py
+    "$python" -m pytest --capture=sys -q tests/linalg tests/sources tests/kernel/test_threads.py \
+    tests/newforms/test_trace_formula.py tests/lattices/test_{engines,neighbour_orbits,theta_rows}.py

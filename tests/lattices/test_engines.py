@@ -8,8 +8,12 @@ from sage.libs.pari import pari
 from support import CUBIC, GOLDEN, NARROW_FOUR, QQ, QUARTIC, QUINTIC, SEXTIC, field, good_primes, name, random_level, x
 
 from sage_omf import NewformSpace, clear_caches, lattice_of_level
-from sage_omf.arithmetic.ideals import prime_ideal
+from sage_omf.arithmetic.fields import base_field
+from sage_omf.arithmetic.ideals import integral_ideal, prime_ideal
+from sage_omf.clifford.construction import lattice_with_symbols
+from sage_omf.clifford.ramification import eichler_symbols
 from sage_omf.kernel.classes import Classes, KernelPrime
+from sage_omf.lattices.model import Model
 from sage_omf.lattices.native_engine import NativeEngine
 from sage_omf.lattices.neighbour_table import NeighbourTable
 
@@ -145,3 +149,11 @@ def test_pari_takes_over_for_one_prime(monkeypatch):
     monkeypatch.setattr(NativeEngine, "orbits", overflow)
     assert [NewformSpace(GOLDEN, 10, k).hecke_matrix(3) for k in (2, 4)] == wanted
     clear_caches()
+
+
+@pytest.mark.parametrize("F", [CUBIC, QUARTIC, QUINTIC, SEXTIC], ids=name)
+def test_numpy_gives_the_arrays_of_pari(F):
+    random = Random(int(F.degree()))
+    for level in (random_level(F, random, 300), F.primes_above(10**9 + 7)[0]):
+        model = Model(lattice_with_symbols(ideal := integral_ideal(base_field(F), level, "N"), eichler_symbols(ideal)))
+        assert [x.tolist() for x in model.arrays()] == [x.tolist() for x in model.integer_lattice.arrays()]

@@ -180,7 +180,7 @@ from sage.rings.number_field.number_field import QuadraticField
 F = QuadraticField(5)
 T = NewformSpace(F, 2 * F.primes_above(50021)[0]).hecke_array(3).tocoo()
 print(T.shape, sha256(repr(sorted(zip(T.row.tolist(), T.col.tolist(), T.data.tolist()))).encode()).hexdigest())
-print(list(NewformSpace(F, 6).newforms()[0].eigenvalues(1500).values()))
+print(NewformSpace(F, 6).newforms()[0].eigenvalues(3000))
 """
     assert run_python(program, SAGE_OMF_THREADS="1")[0] == run_python(program, SAGE_OMF_THREADS="3")[0]
 

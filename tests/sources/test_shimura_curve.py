@@ -8,9 +8,9 @@ import pytest
 from support import CUBIC, field, x
 
 from sage_omf.arithmetic.fields import base_field
+from sage_omf.arithmetic.integer_arrays import exact_product
 from sage_omf.kernel.shimura import LARGEST_MODULUS, block_sums, neighbour_words
 from sage_omf.sources.shimura import curve as curves
-from sage_omf.sources.shimura.arrays import product
 from sage_omf.sources.shimura.neighbours import neighbours
 from sage_omf.sources.shimura.polygon import presentation
 
@@ -54,9 +54,10 @@ def test_the_words_permute_the_neighbours():
                     for a in range(prime.norm + 1)
                 ]
                 left = [
-                    reduce(product, sides[word], isometry).tolist() for word, isometry in zip(words, table.isometries)
+                    reduce(exact_product, sides[word], isometry).tolist()
+                    for word, isometry in zip(words, table.isometries)
                 ]
-                assert sorted(left) == sorted(product(piece.group.sides[side], table.isometries).tolist())
+                assert sorted(left) == sorted(exact_product(piece.group.sides[side], table.isometries).tolist())
 
 
 def test_the_kernel_refuses_a_wrong_count_and_an_overflow():

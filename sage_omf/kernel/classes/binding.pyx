@@ -45,6 +45,8 @@ cdef extern from "classes/neighbour_table.hpp" namespace "omf" nogil:
         int32_t* counts
     void fill_table(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, int, Table) except +
     void fill_isometries(Job&, const ClassSet&, const Prime&, const i64*, i64, i64, i64, i64*, i64*, i64*) except +
+    void fill_first_neighbours(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64*, i64*,
+                               i64*) except +
     cdef cppclass OrbitPiece:
         NeighbourOrbits orbits
     vector[OrbitPiece] find_orbits(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, i64,
@@ -54,8 +56,11 @@ cdef extern from "classes/neighbour_table.hpp" namespace "omf" nogil:
                                i64*, i64*) except +
 
 cdef extern from "classes/signed_rows.hpp" namespace "omf" nogil:
-    void fill_signed_rows(Job&, Table, const i64*, i64, const int32_t*, uint32_t, int,
-                          i64, i64*, int32_t*, int32_t*) except +
+    cdef struct PackedRows:
+        i64* starts
+        int32_t* indices
+        int32_t* data
+    void fill_signed_rows(Job&, Table, const i64*, i64, const int32_t*, uint32_t, int, i64, PackedRows) except +
 
 cdef extern from "classes/transport.hpp" namespace "omf" nogil:
     void _scaled_inverses "omf::scaled_inverses"(Job&, int, i64, const i64*, const i64*, i64*) except +
@@ -179,6 +184,24 @@ cdef class Classes:
             fill_isometries(run.job[0], self.classes[0], prime.data, first, count, begin, end, targets, bits, matrices)
         return tuple(arrays)
 
+    def first_neighbours(self, primes, sources):
+        sources, primes = self.checked(sources), list(primes)
+        if len(primes) != len(sources):
+            raise ValueError("each prime needs one source")
+        cdef vector[PrimePointer] pointers
+        for prime in primes:
+            pointers.push_back(&(<KernelPrime?> prime).data)
+        cdef i64 d = self.classes.rank
+        arrays = [np.empty((len(primes), *shape), dtype=np.int64) for shape in ((), (), (d, d))]
+        cdef const i64* first = start(sources)
+        cdef i64* targets = start(arrays[0])
+        cdef i64* bits = start(arrays[1])
+        cdef i64* matrices = start(arrays[2])
+        cdef Running run = Running("neighbours")
+        with run, nogil:
+            fill_first_neighbours(run.job[0], self.classes[0], pointers, first, targets, bits, matrices)
+        return tuple(arrays)
+
     def orbits(self, primes, sources, i64 begin, i64 end):
         sources, primes = self.checked(sources), list(primes)
         if not 0 <= begin <= end:
@@ -224,23 +247,22 @@ cdef class Classes:
 
 def signed_rows(arrays, rows, const int32_t[::1] columns, uint32_t character):
     rows = integers(rows)
-    cdef i64 count = len(rows), capacity = (arrays[1][rows] - arrays[0][rows]).sum()
+    cdef const i64[::1] wanted = rows, firsts = arrays[0], ends = arrays[1]
+    cdef i64 count = wanted.shape[0], capacity = 0, r
+    for r in range(count):
+        capacity += ends[wanted[r]] - firsts[wanted[r]]
     starts = np.empty(count + 1, dtype=np.int64)
     # numpy would ask for huge pages, which in a virtual machine can take longer to get than to fill.
-    indices, data = [np.asarray(view.array((capacity + 1,), sizeof(int32_t), "i")) for _ in range(2)]
+    cdef int32_t[::1] indices = view.array((capacity + 1,), 4, "i"), data = view.array((capacity + 1,), 4, "i")
     cdef Table table = table_of(arrays)
-    cdef int32_t[::1] index_view = indices, data_view = data
+    cdef PackedRows matrix = PackedRows(start(starts), &indices[0], &data[0])
     cdef const i64* first = start(rows)
-    cdef i64* row_starts = start(starts)
-    cdef int32_t* values = &data_view[0]
     cdef const int32_t* column_of = &columns[0]
-    cdef int32_t* places = &index_view[0]
     cdef int width = lanes()
     cdef Running run = Running("matrix")
     with run, nogil:
-        fill_signed_rows(run.job[0], table, first, count, column_of, character, width,
-                         capacity, row_starts, places, values)
-    return starts, indices[:row_starts[count]], data[:row_starts[count]]
+        fill_signed_rows(run.job[0], table, first, count, column_of, character, width, capacity, matrix)
+    return starts, np.asarray(indices)[:matrix.starts[count]], np.asarray(data)[:matrix.starts[count]]
 
 
 def scaled_inverses(matrices, scales):

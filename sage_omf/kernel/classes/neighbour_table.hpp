@@ -140,6 +140,18 @@ inline void fill_isometries(Job& job, const ClassSet& classes, const Prime& prim
     });
 }
 
+// Neighbour 0 of sources[i] at primes[i], with its isometry.
+inline void fill_first_neighbours(Job& job, const ClassSet& classes, const std::vector<const Prime*>& primes,
+                                  const i64* sources, i64* targets, i64* bits, i64* isometries) {
+    job.for_ranges(i64(primes.size()), 8 * classes.neighbour_cost(Prime{}), [&](i64 first, i64 last) {
+        for (i64 i = first; i < last; ++i) {
+            Hit hit;
+            classes.neighbours(*primes[i], sources[i], 0, 1, &hit, isometries + i * classes.rank * classes.rank);
+            targets[i] = hit.target, bits[i] = hit.bits;
+        }
+    });
+}
+
 // The orbits of one row whose least lines are numbered begin to end.
 struct OrbitPiece {
     i64 row, begin, end;

@@ -1,6 +1,7 @@
 // The sparse matrix of one character, read off a neighbour table.
 #pragma once
 #include "classes/neighbour_table.hpp"
+#include "common/packed_rows.hpp"
 
 #ifdef OMF_X86_LANES
 #include <immintrin.h>
@@ -11,32 +12,15 @@ namespace omf {
 // The rows of a table as a CSR matrix for one character. columns maps classes to columns, or to -1.
 class SignedRows {
 public:
-    SignedRows(Table table, const i64* rows, i64 row_count, const int32_t* columns, uint32_t character, int lanes)
-        : table_(table), rows_(rows), row_count_(row_count), columns_(columns), character_(character), lanes_(lanes) {}
+    SignedRows(Table table, const i64* rows, const int32_t* columns, uint32_t character, int lanes)
+        : table_(table), rows_(rows), columns_(columns), character_(character), lanes_(lanes) {}
 
-    // indices and data have room for every entry of the rows.
-    void fill(Job& job, i64 capacity, i64* starts, int32_t* indices, int32_t* data) const {
-        const double cost = 2 * double(capacity) / double(std::max<i64>(row_count_, 1));
-        const i64 parts = capacity > (1 << 15) ? job.threads() : 1;
-        auto bound = [&](i64 part) { return row_count_ * part / parts; };
-        // Each part must know where the earlier ones end; counting is cheaper than writing.
-        std::vector<i64> offsets(parts);
-        std::vector<i64> lengths(parts > 1 ? bound(parts - 1) : 0);
-        job.for_ranges(i64(lengths.size()), cost, [&](i64 first, i64 last) {
-            for (i64 r = first; r < last; ++r) lengths[r] = scan<false>(r, 0, nullptr, nullptr);
-        });
-        for (i64 part = 1; part < parts; ++part) {
-            offsets[part] = offsets[part - 1];
-            for (i64 r = bound(part - 1); r < bound(part); ++r) offsets[part] += lengths[r];
-        }
-        starts[0] = 0;
-        job.for_ranges(parts, cost * double(row_count_) / double(parts), [&](i64 first, i64 last) {
-            for (i64 part = first; part < last; ++part)
-                for (i64 r = bound(part), end = offsets[part]; r < bound(part + 1); ++r) {
-                    if (r % 256 == 255) job.checkpoint();
-                    starts[r + 1] = end = scan<true>(r, end, indices, data);
-                }
-        });
+    // Writes one row, and gives its length.
+    i64 operator()(i64 r, int32_t* indices, int32_t* data) const {
+#ifdef OMF_X86_LANES
+        if (lanes_ >= 8) return scan_in_lanes(r, indices, data);
+#endif
+        return scan(r, indices, data);
     }
 
 private:
@@ -44,10 +28,8 @@ private:
 
     // Two branch-free passes over pieces of a row: running sums at the end of each run of equal
     // targets, and then the non-zero differences of those sums.
-    template <bool Write> i64 scan(i64 r, i64 end, int32_t* indices, int32_t* data) const {
-#ifdef OMF_X86_LANES
-        if (lanes_ >= 8) return scan_in_lanes<Write>(r, end, indices, data);
-#endif
+    i64 scan(i64 r, int32_t* indices, int32_t* data) const {
+        i64 end = 0;
         const i64 last = table_.ends[rows_[r]];
         const int32_t *targets = table_.targets, *counts = table_.counts, *columns = columns_;
         const uint32_t *bits = table_.bits, character = character_;
@@ -74,7 +56,7 @@ private:
                 values[kept] = value, places[kept] = column;
                 kept += (value & ~(column >> 31)) != 0;
             }
-            if constexpr (Write) std::copy_n(places, kept, indices + end), std::copy_n(values, kept, data + end);
+            std::copy_n(places, kept, indices + end), std::copy_n(values, kept, data + end);
             end += kept;
         }
         return end;
@@ -82,8 +64,8 @@ private:
 
 #ifdef OMF_X86_LANES
     // The same two passes, sixteen entries at a time.
-    template <bool Write>
-    __attribute__((target("avx512f,popcnt"))) i64 scan_in_lanes(i64 r, i64 end, int32_t* indices, int32_t* data) const {
+    __attribute__((target("avx512f,popcnt"))) i64 scan_in_lanes(i64 r, int32_t* indices, int32_t* data) const {
+        i64 end = 0;
         const i64 last = table_.ends[rows_[r]];
         const __m512i zero = _mm512_setzero_si512(), character = _mm512_set1_epi32(int32_t(character_));
         auto first_lanes = [](i64 count) { return __mmask16((1 << std::clamp<i64>(count, 0, 16)) - 1); };
@@ -120,11 +102,8 @@ private:
                                                         _mm512_maskz_loadu_epi32(live, sums + i));
                 const __mmask16 kept = _mm512_test_epi32_mask(values, values) & _mm512_cmpge_epi32_mask(columns, zero);
                 const int count = __builtin_popcount(kept);
-                if constexpr (Write) {
-                    _mm512_mask_storeu_epi32(indices + end, first_lanes(count),
-                                             _mm512_maskz_compress_epi32(kept, columns));
-                    _mm512_mask_storeu_epi32(data + end, first_lanes(count), _mm512_maskz_compress_epi32(kept, values));
-                }
+                _mm512_mask_storeu_epi32(indices + end, first_lanes(count), _mm512_maskz_compress_epi32(kept, columns));
+                _mm512_mask_storeu_epi32(data + end, first_lanes(count), _mm512_maskz_compress_epi32(kept, values));
                 end += count;
             }
             sums[0] = sums[runs];
@@ -135,16 +114,18 @@ private:
 
     Table table_;
     const i64* rows_;
-    i64 row_count_;
     const int32_t* columns_;
     uint32_t character_;
     int lanes_;
 };
 
+// capacity: the number of entries in these rows of the table.
 inline void fill_signed_rows(Job& job, Table table, const i64* rows, i64 row_count, const int32_t* columns,
-                             uint32_t character, int lanes, i64 capacity, i64* starts, int32_t* indices,
-                             int32_t* data) {
-    SignedRows(table, rows, row_count, columns, character, lanes).fill(job, capacity, starts, indices, data);
+                             uint32_t character, int lanes, i64 capacity, PackedRows matrix) {
+    pack_rows(
+        job, row_count, 10 + 4 * double(capacity) / double(std::max<i64>(row_count, 1)), matrix,
+        [&](i64 r) { return table.ends[rows[r]] - table.starts[rows[r]]; },
+        [&] { return SignedRows(table, rows, columns, character, lanes); });
 }
 
 }  // namespace omf

@@ -1,20 +1,31 @@
-# The bridge between a kernel loop and Python's signals and progress bars.
+# The bridge between a kernel loop and Python's signals, progress bars and chores.
 
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 import numpy as np
 
-from sage_omf.kernel.control import Progress, lane_limit, thread_count
+from sage_omf.kernel.control import Progress, do_chore, has_chores, lane_limit, thread_count
+from sage_omf.kernel.crew import CREW
 
 ctypedef int64_t i64
 ctypedef int (*Poll)(void*, double) except -1 nogil
+ctypedef int (*Chore)(void*) except -1 nogil
 
 cdef extern from "common/runtime.hpp" namespace "omf" nogil:
+    cdef cppclass Crew:
+        pass
+    cdef struct Caller:
+        Poll poll
+        Chore chore
+        void* context
     cdef cppclass Job:
-        Job(int, Poll, void*)
+        Job(int, Crew*, Caller)
     int widest_lanes()
+
+cdef Crew* crew = <Crew*> PyCapsule_GetPointer(CREW, "sage_omf crew")
 
 
 cdef int poll(void* progress, double fraction) except -1 with gil:
@@ -24,6 +35,10 @@ cdef int poll(void* progress, double fraction) except -1 with gil:
     return 0
 
 
+cdef int chore(void* progress) except -1 with gil:
+    return do_chore()
+
+
 cdef class Running:
     """The context of one call into the kernel."""
     cdef Job* job
@@ -31,7 +46,10 @@ cdef class Running:
 
     def __cinit__(self, str label):
         self.progress = Progress(label)
-        self.job = new Job(thread_count(), poll, <void*> self.progress)
+        cdef Caller caller = Caller(poll, NULL, <void*> self.progress)
+        if has_chores():
+            caller.chore = chore
+        self.job = new Job(thread_count(), crew, caller)
 
     def __dealloc__(self):
         del self.job

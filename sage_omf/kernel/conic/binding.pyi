@@ -4,6 +4,7 @@ from typing import Any
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+RingData = tuple[int, int, Sequence[int], Sequence[int], Sequence[int], Sequence[int], int]
 
 class GenusArrays:
     nbytes: int
@@ -13,18 +14,7 @@ class GenusArrays:
 
 class Conic:
     nbytes: int
-    def __init__(
-        self,
-        genus: GenusArrays,
-        p: int,
-        residue_degree: int,
-        moduli: Sequence[int],
-        products: Sequence[int],
-        of_integers: Sequence[int],
-        of_values: Sequence[int],
-        denominator: int,
-        half_plane: bool,
-    ) -> None: ...
+    def __init__(self, genus: GenusArrays, ring: RingData, half_plane: bool) -> None: ...
 
 class AnySteps:
     most: int
@@ -38,10 +28,10 @@ class Walk:
 
 class Neighbours(AnySteps):
     nbytes: int
-    def __init__(self, conic: Conic, p: int, uniformizer: Sequence[int], norm: int) -> None: ...
+    def __init__(self, genus: GenusArrays, ring: RingData, uniformizer: Sequence[int], norm: int) -> None: ...
     def unfinished(self) -> int: ...
 
-def grow(pairs: Sequence[tuple[Neighbours, Steps]], walk: Walk | None) -> None: ...
+def grow(lists: Sequence[Neighbours], seeds: Sequence[Array], walk: Walk | None) -> None: ...
 
 class Orbits:
     fibre: int

@@ -19,24 +19,40 @@ cdef extern from "conic/rows.hpp" namespace "omf" nogil:
     cdef cppclass RingMaps:
         vector[i64] integers, values
         i64 denominator
+    cdef cppclass RingData:
+        i64 p
+        int residue_degree
+        vector[i64] moduli, products
+        RingMaps maps
     cdef cppclass CConic "omf::Conic":
-        CConic(Job&, const SmallGenus&, i64, int, const vector[i64]&, const vector[i64]&, const RingMaps&,
-               bint) except +
+        CConic(Job&, const SmallGenus&, const RingData&, bint) except +
         size_t bytes()
+    cdef struct Isometries:
+        i64 count
+        const i64* sources
+        const i64* targets
+        const i64* bits
+        const i64* matrices
     cdef cppclass CSteps "omf::Steps":
         CSteps(const SmallGenus&, const Uniformizer&) except +
-        void assign(i64, const i64*, const i64*, const i64*, const i64*) except +
+        void assign(Isometries) except +
     cdef cppclass CWalk "omf::Walk":
         CWalk(const CConic&, const CSteps&, const i64*) except +
     cdef cppclass CNeighbours "omf::Neighbours"(CSteps):
-        CNeighbours(Job&, const CConic&, const Uniformizer&) except +
+        CConic conic
         size_t bytes()
-        i64 unfinished()
 
 ctypedef const CConic* ConicPointer
 ctypedef const CSteps* StepsPointer
 ctypedef const CNeighbours* NeighboursPointer
-ctypedef CNeighbours* GrowingPointer
+
+cdef extern from "conic/growing_lists.hpp" namespace "omf" nogil:
+    cdef cppclass GrowingList:
+        GrowingList(const SmallGenus&, const RingData&, const Uniformizer&) except +
+        i64 unfinished()
+        const CNeighbours* finished() except +
+    ctypedef GrowingList* GrowingPointer "omf::GrowingList*"
+    void grow_all(Job&, const vector[GrowingPointer]&, Isometries, const CWalk*) except +
 
 cdef extern from "conic/single_moves.hpp" namespace "omf" nogil:
     cdef cppclass COrbits "omf::Orbits":
@@ -44,10 +60,9 @@ cdef extern from "conic/single_moves.hpp" namespace "omf" nogil:
         int shift
         i64 fibre
         vector[i64] representatives, stabilizer_owners, stabilizer_bits
-        void lower_flags(const COrbits&, int, i64*, i64*) except +
+        void lower_flags(Job&, const COrbits&, int, i64*, i64*) except +
         void included_flags(const COrbits&, const i64*, const i64*, i64*) except +
         void look_up(i64, const i64*, i64*, i64*) except +
-    void grow_all(Job&, const vector[GrowingPointer]&, const vector[StepsPointer]&, const CWalk*) except +
     cdef cppclass MovedFlags:
         vector[i64] origins, flags, bits, matrices
     void pull_flags(const COrbits&, i64, const i64*, const i64*, MovedFlags&) except +
@@ -66,6 +81,17 @@ cdef Uniformizer uniformizer_of(p, element) except *:
     cdef Uniformizer result
     result.p, result.element = p, element
     return result
+
+
+cdef RingData ring_of(values) except *:
+    cdef RingData ring
+    ring.p, ring.residue_degree, ring.moduli, ring.products = values[:4]
+    ring.maps.integers, ring.maps.values, ring.maps.denominator = values[4:]
+    return ring
+
+
+cdef Isometries isometries_of(arrays) except *:
+    return Isometries(len(arrays[0]), start(arrays[0]), start(arrays[1]), start(arrays[2]), start(arrays[3]))
 
 
 cdef checked(indices, i64 size):
@@ -94,14 +120,12 @@ cdef class Conic:
     cdef CConic* conic
     cdef GenusArrays genus
 
-    def __cinit__(self, GenusArrays genus not None, i64 p, int residue_degree, vector[i64] moduli,
-                  vector[i64] products, of_integers, of_values, i64 denominator, bint half_plane):
-        cdef RingMaps maps
-        maps.integers, maps.values, maps.denominator = of_integers, of_values, denominator
+    def __cinit__(self, GenusArrays genus not None, ring, bint half_plane):
+        cdef RingData data = ring_of(ring)
         self.genus = genus
         cdef Running run = Running("conic")
         with run, nogil:
-            self.conic = new CConic(run.job[0], genus.data, p, residue_degree, moduli, products, maps, half_plane)
+            self.conic = new CConic(run.job[0], genus.data, data, half_plane)
 
     def __dealloc__(self):
         del self.conic
@@ -112,22 +136,28 @@ cdef class Conic:
 
 
 cdef class AnySteps:
-    cdef CSteps* steps
     cdef object kept
     cdef readonly i64 most  # neighbours of one class
 
-    def __dealloc__(self):
-        del self.steps
+    cdef const CSteps* pointer(self) except NULL:
+        raise NotImplementedError
 
 
 cdef class Steps(AnySteps):
     """Single neighbours with their isometries."""
+    cdef CSteps* steps
 
     def __cinit__(self, GenusArrays genus not None, p, uniformizer, isometries):
-        sources, targets, bits, matrices = [integers(x) for x in isometries]
-        self.kept, self.most = genus, np.bincount(sources).max()
+        arrays = [integers(x) for x in isometries]
+        self.kept, self.most = genus, np.bincount(arrays[0]).max()
         self.steps = new CSteps(genus.data, uniformizer_of(p, uniformizer))
-        self.steps.assign(len(sources), start(sources), start(targets), start(bits), start(matrices))
+        self.steps.assign(isometries_of(arrays))
+
+    def __dealloc__(self):
+        del self.steps
+
+    cdef const CSteps* pointer(self) except NULL:
+        return self.steps
 
 
 cdef class Walk:
@@ -146,37 +176,40 @@ cdef class Walk:
 
 cdef class Neighbours(AnySteps):
     """All neighbours of all classes, once `unfinished` is -1."""
-    cdef CNeighbours* neighbours
-    cdef readonly Conic conic
+    cdef GrowingList* growing
 
-    def __cinit__(self, Conic conic not None, p, uniformizer, i64 norm):
-        self.conic, self.most = conic, norm + 1
-        cdef Uniformizer prime = uniformizer_of(p, uniformizer)
-        cdef Running run = Running("neighbours")
-        with run, nogil:
-            self.steps = self.neighbours = new CNeighbours(run.job[0], conic.conic[0], prime)
+    def __cinit__(self, GenusArrays genus not None, ring, uniformizer, i64 norm):
+        self.kept, self.most = genus, norm + 1
+        self.growing = new GrowingList(genus.data, ring_of(ring), uniformizer_of(ring[0], uniformizer))
+
+    def __dealloc__(self):
+        del self.growing
+
+    cdef const CSteps* pointer(self) except NULL:
+        return self.growing.finished()
 
     @property
     def nbytes(self):
-        return self.neighbours.bytes() + self.conic.nbytes
+        cdef const CNeighbours* neighbours = self.growing.finished()
+        return neighbours.bytes() + neighbours.conic.bytes()
 
     def unfinished(self):
-        return self.neighbours.unfinished()
+        return self.growing.unfinished()
 
 
-def grow(pairs, Walk walk):
-    """Adds its seeds to each of some different lists of neighbours, and all that the walk reaches from them."""
-    cdef vector[GrowingPointer] lists
-    cdef vector[StepsPointer] seeds
-    for neighbours, steps in pairs:
-        lists.push_back((<Neighbours?> neighbours).neighbours)
-        seeds.push_back((<Steps?> steps).steps)
+def grow(lists, seeds, Walk walk):
+    """Adds an equal share of the seeds to each of some different lists, and all that the walk reaches from them."""
+    cdef vector[GrowingPointer] pointers
+    for neighbours in lists:
+        pointers.push_back((<Neighbours?> neighbours).growing)
+    arrays = [integers(x) for x in seeds]
+    cdef Isometries isometries = isometries_of(arrays)
     cdef const CWalk* along = NULL
     if walk is not None:
         along = walk.walk
     cdef Running run = Running("neighbours")
     with run, nogil:
-        grow_all(run.job[0], lists, seeds, along)
+        grow_all(run.job[0], pointers, isometries, along)
 
 
 cdef class Orbits:
@@ -190,11 +223,11 @@ cdef class Orbits:
         self.kept = genus, tuple(places)
         for place in places:
             if isinstance(place, Neighbours):
-                neighbours.push_back((<Neighbours> place).neighbours)
-                place = place.conic
+                neighbours.push_back((<Neighbours> place).growing.finished())
+                conics.push_back(&neighbours.back().conic)
             else:
                 neighbours.push_back(NULL)
-            conics.push_back((<Conic?> place).conic)
+                conics.push_back((<Conic?> place).conic)
         cdef Running run = Running("classes")
         with run, nogil:
             self.orbits = new COrbits(run.job[0], genus.data, conics, neighbours, lowered)
@@ -223,7 +256,11 @@ cdef class Orbits:
 
     def lower_flags(self, Orbits lower not None, int across):
         flags, bits = np.empty((2, len(self)), dtype=np.int64)
-        self.orbits.lower_flags(lower.orbits[0], across, start(flags), start(bits))
+        cdef i64* numbers = start(flags)
+        cdef i64* own_bits = start(bits)
+        cdef Running run = Running("degeneracy maps")
+        with run, nogil:
+            self.orbits.lower_flags(run.job[0], lower.orbits[0], across, numbers, own_bits)
         return flags, bits
 
     def included_flags(self, Orbits lower not None, classes, inclusions):
@@ -248,9 +285,10 @@ cdef class Orbits:
         cdef MovedFlags moved
         cdef i64 count = len(sources)
         cdef const i64* first = start(sources)
+        cdef const CSteps* listed = steps.pointer()
         cdef Running run = Running("neighbours")
         with run, nogil:
-            list_neighbours(run.job[0], self.orbits[0], steps.steps[0], count, first, moved)
+            list_neighbours(run.job[0], self.orbits[0], listed[0], count, first, moved)
         return as_array(moved.origins), as_array(moved.flags), as_array(moved.bits), as_array(moved.matrices)
 
     def table(self, lists, sources):
@@ -262,7 +300,7 @@ cdef class Orbits:
         starts, ends = np.empty((2, len(lists) * count), dtype=np.int64)
         cdef i64* firsts = start(starts)
         for steps in lists:
-            pointers.push_back(steps.steps)
+            pointers.push_back(steps.pointer())
             most.push_back(steps.most)
             width = min(steps.most, keys)
             for i in range(count):

@@ -3,6 +3,7 @@
 // Classes and isometries are as in classes/class_set.hpp. Saved objects depend on the choice of the
 // frames, which therefore must never change.
 #pragma once
+#include "common/residue_field.hpp"
 #include "conic/points.hpp"
 
 namespace omf {
@@ -32,25 +33,33 @@ struct RingMaps {
     i64 denominator;                    // of the second
 };
 
+// The arguments of a ResidueRing, and the maps onto it.
+struct RingData {
+    i64 p;
+    int residue_degree;
+    std::vector<i64> moduli, products;
+    RingMaps maps;
+};
+
 class Conic {
 public:
     using Vector = std::array<u32, 3>;
     using Matrix3 = std::array<Vector, 3>;
 
-    Conic(Job& job, const SmallGenus& classes, i64 p, int residue_degree, const std::vector<i64>& moduli,
-          const std::vector<i64>& products, const RingMaps& maps, bool half_plane)
+    Conic(Job& job, const SmallGenus& classes, const RingData& data, bool half_plane)
         : genus(classes),
-          points(ResidueRing(job, p, residue_degree, moduli, products), half_plane),
+          points(ResidueRing(job, data.p, data.residue_degree, data.moduli, data.products), half_plane),
           ring(points.ring),
-          p_(p),
+          p_(data.p),
           d_(classes.rank),
           frames_(classes.size),
           coordinates_(classes.size * 3 * d_),
           pulls_(classes.starts[classes.size]),
           pull_moves_(pulls_.size()) {
-        job.for_ranges(genus.size, 5.0 * ring.size() + 10.0 * d_ * d_ * d_, [&](i64 first, i64 last) {
+        const double point_cost = ring.size() == p_ ? 2e3 : 5.0 * ring.size();
+        job.for_ranges(genus.size, point_cost + 10.0 * d_ * d_ * d_, [&](i64 first, i64 last) {
             for (i64 i = first; i < last; ++i) {
-                choose_frame(job, i, maps);
+                choose_frame(job, i, data.maps);
                 for (i64 g = genus.starts[i]; g < genus.starts[i + 1]; ++g) {
                     pulls_[g] = points.inverse(push(*this, i, i, genus.automorphisms + g * d_ * d_));
                     pull_moves_[g] = points.move(pulls_[g]);
@@ -199,7 +208,7 @@ private:
         return ring.of_digits(digits);
     }
 
-    // A vector (1, s, t) whose value is not a unit. Finding it costs less than listing the points once.
+    // A vector (1, s, t) whose value is not a unit, with the least t for its s.
     Vector nearly_isotropic(Job& job, const Matrix3& q) const {
         for (u64 turn = 0; turn < ring.size(); ++turn) {
             const u32 s = u32(turn * 2654435761 % ring.size());
@@ -209,6 +218,12 @@ private:
                 const u32 discriminant =
                     ring.determinant(linear, ring.of_integer(4), ring.multiply(constant, q[2][2]), linear);
                 if (ring.power(discriminant, ring.size() / 2) == ring.negate(1)) continue;
+                if (ring.rank() == 1 && q[2][2]) {
+                    const u32 root = u32(square_root(PrimeField{p_}, discriminant));
+                    const u32 scale = ring.negate(ring.inverse(ring.add(q[2][2], q[2][2])));
+                    return {1, s, std::min(ring.multiply(ring.add(linear, root), scale),
+                                           ring.multiply(ring.subtract(linear, root), scale))};
+                }
             }
             for (u32 t = 0; t < ring.size(); ++t) {
                 if (t % 65536 == 65535) job.checkpoint();

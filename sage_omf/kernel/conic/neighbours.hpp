@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "conic/conic.hpp"
-#include "conic/tasks.hpp"
 #include "conic/triple_product.hpp"
 
 namespace omf {
@@ -17,6 +16,12 @@ struct Step {
     u32 bits, first_coset, coset_count;
 };
 
+// Single neighbours, as lattices/neighbour_table.py has them.
+struct Isometries {
+    i64 count;
+    const i64 *sources, *targets, *bits, *matrices;
+};
+
 // A list of steps at one prime.
 struct Steps {
     Steps(const SmallGenus& classes, const Uniformizer& at) : genus(classes), prime(at), area(genus.rank * genus.rank) {
@@ -27,10 +32,10 @@ struct Steps {
     }
     virtual ~Steps() = default;
 
-    // Takes single neighbours.
-    void assign(i64 count, const i64* sources, const i64* targets, const i64* bits, const i64* isometries) {
-        for (i64 k = 0; k < count; ++k) list.push_back({int32_t(sources[k]), int32_t(targets[k]), u32(bits[k]), 0, 1});
-        matrices.assign(isometries, isometries + count * area);
+    void assign(Isometries given) {
+        for (i64 k = 0; k < given.count; ++k)
+            list.push_back({int32_t(given.sources[k]), int32_t(given.targets[k]), u32(given.bits[k]), 0, 1});
+        matrices.assign(given.matrices, given.matrices + given.count * area);
         sort_by_source();
     }
 
@@ -97,15 +102,13 @@ public:
             orbits += fixed / genus.order(i);
         }
         require_fit(orbits << shift_ < Labels::kClaimed, "a genus has too many neighbours");
-        list.resize(orbits), first_lines_.resize(orbits), matrices.resize(orbits * area);
+        list.resize(orbits), first_lines_.resize(orbits), allocate(job, matrices, orbits * area);
         ways_.reset(job, left_);
     }
 
     const Conic& conic;
 
     size_t bytes() const { return 4 * ways_.size() + 8 * matrices.size() + 28 * list.size(); }
-
-    double cost() const { return 15.0 * ways_.size() + list.size() * (500.0 + area * genus.rank); }
 
     // A class with a line that no step covers yet, or -1.
     i64 unfinished() const {
@@ -122,14 +125,15 @@ public:
 
     // Adds the seeds, and all that a walk reaches from them: every line of each class that it reaches.
     // Which isometry stands for an orbit depends on the threads, and no result depends on that.
-    void grow(Job& job, const Steps& seeds, const Walk* walk) {
+    void grow(Job& job, Isometries seeds, const Walk* walk) {
         const u32 first = found_;
-        for (u32 k = 0; k < seeds.list.size(); ++k) {
-            const Step& seed = seeds.list[k];
-            const u32 fresh = cover(seed.source, conic.ends(seed.source, seed.target, seeds.matrix(k), prime).first);
+        for (i64 k = 0; k < seeds.count; ++k) {
+            const int32_t source = int32_t(seeds.sources[k]), target = int32_t(seeds.targets[k]);
+            const i64* isometry = seeds.matrices + k * area;
+            const u32 fresh = cover(source, conic.ends(source, target, isometry, prime).first);
             if (fresh == Labels::kNone) continue;
-            list[fresh].target = seed.target, list[fresh].bits = seed.bits;
-            std::copy_n(seeds.matrix(k), area, &matrices[size_t(fresh) * area]);
+            list[fresh].target = target, list[fresh].bits = u32(seeds.bits[k]);
+            std::copy_n(isometry, area, &matrices[size_t(fresh) * area]);
         }
         if (walk) {
             ensure(found_ > first, "a walk missed a line of a class that it reached");
@@ -210,12 +214,5 @@ private:
     alignas(64) std::atomic<i64> left_;
     std::atomic<u32> found_{0};
 };
-
-inline void grow_all(Job& job, const std::vector<Neighbours*>& lists, const std::vector<const Steps*>& seeds,
-                     const Walk* walk) {
-    double cost = 0;
-    for (const Neighbours* list : lists) cost = std::max(cost, list->cost());
-    for_tasks(job, i64(lists.size()), cost, [&](Job& own, i64 i) { lists[i]->grow(own, *seeds[i], walk); });
-}
 
 }  // namespace omf

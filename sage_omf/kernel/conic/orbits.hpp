@@ -124,13 +124,15 @@ public:
 
     // For each orbit here, the flag below it on a level with one lowered place, and its bits. The other
     // side is the one across the involution of place `across`.
-    void lower_flags(const Orbits& lower, int across, i64* numbers, i64* bits) const {
-        for (size_t c = 0; c < representatives.size(); ++c) {
-            Flag below = flag(representatives[c]);
-            if (across >= 0) below = involution(below, across);
-            for (int t = 0; t < count; ++t) below.points[t] = lower.places[t].reduced(below.points[t]);
-            numbers[c] = lower.number(below), bits[c] = below.bits;
-        }
+    void lower_flags(Job& job, const Orbits& lower, int across, i64* numbers, i64* bits) const {
+        job.for_ranges(i64(representatives.size()), 30.0 * count, [&](i64 first, i64 last) {
+            for (i64 c = first; c < last; ++c) {
+                Flag below = flag(representatives[c]);
+                if (across >= 0) below = involution(below, across);
+                for (int t = 0; t < count; ++t) below.points[t] = lower.places[t].reduced(below.points[t]);
+                numbers[c] = lower.number(below), bits[c] = below.bits;
+            }
+        });
     }
 
     // The same for the same places over a genus of superorders, given the inclusion of each class in one of its

@@ -133,8 +133,9 @@ private:
     // Montgomery's trick, in several chains so that the products overlap.
     void find_inverses(Job& job) {
         constexpr u32 kChains = 4;
-        inverses_.resize(size_);
+        allocate(job, inverses_, size_);
         job.for_ranges(size_, 4.0 * rank_ * rank_, [&](i64 first, i64 last) {
+            populate(inverses_.data() + first, inverses_.data() + last);
             std::array<u32, kChains> running;
             running.fill(1);
             for (u32 x = u32(first); x < last; ++x)

@@ -1,6 +1,7 @@
 // Rows of a neighbour table, from the steps of the small genus.
 #pragma once
 #include "conic/label_counter.hpp"
+#include "conic/tasks.hpp"
 
 namespace omf {
 
@@ -101,6 +102,9 @@ inline void fill_rows(Job& job, const Orbits& orbits, const std::vector<const St
     for_tasks(job, i64(lists.size()), each * most * source_count, [&](Job& own, i64 l) {
         const Fan fan(own, orbits, *lists[l], rows);
         own.for_ranges(source_count, each * neighbours[l], [&](i64 first, i64 last) {
+            const i64 begin = table.starts[l * source_count + first], end = table.starts[l * source_count + last - 1];
+            populate(table.targets + begin, table.targets + end), populate(table.bits + begin, table.bits + end);
+            populate(table.counts + begin, table.counts + end);
             LabelCounter counter(orbits, neighbours[l], table, l * source_count + first);
             std::vector<u32> images;
             for (i64 s = first; s < last; ++s) {

@@ -19,15 +19,26 @@ template <class T> struct UntouchedAllocator : HugePageAllocator<T> {
 
 template <class T> using Buffer = std::vector<T, UntouchedAllocator<T>>;
 
+// Gives an empty buffer its size. Threads that came to one huge page together would each wait until it is cleared,
+// so they take these one by one beforehand.
+template <class T> void allocate(Job& job, Buffer<T>& buffer, size_t size) {
+    buffer.resize(size);
+    if (job.threads() == 1 || size * sizeof(T) < 2 * kHugePage) return;
+    job.for_ranges(i64((size * sizeof(T) - 1) / kHugePage + 1), 1e6, [&](i64 first, i64 last) {
+        for (i64 page = first; page < last; ++page) buffer[page * kHugePage / sizeof(T)] = T();
+    });
+}
+
 // A label for each point of a set. An orbit belongs to the thread that claims its least point.
 class Labels {
 public:
     static constexpr u32 kNone = ~u32(0), kClaimed = kNone - 1;
 
     void reset(Job& job, i64 size) {
-        entries_.resize(size);
-        job.for_ranges(size, 0.5,
-                       [&](i64 first, i64 last) { std::fill(&entries_[0] + first, &entries_[0] + last, kNone); });
+        allocate(job, entries_, size);
+        job.for_ranges(size, 2, [entries = entries_.data()](i64 first, i64 last) {
+            populate(entries + first, entries + last), std::fill(entries + first, entries + last, kNone);
+        });
     }
 
     i64 size() const { return i64(entries_.size()); }

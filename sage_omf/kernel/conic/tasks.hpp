@@ -11,7 +11,7 @@ template <class Body> void for_tasks(Job& job, int64_t count, double cost, Body 
         return;
     }
     job.for_ranges(count, cost, [&](int64_t first, int64_t last) {
-        Job alone(1, [](void*, double) { return 0; }, nullptr);
+        Job alone;
         for (int64_t i = first; i < last; ++i) body(alone, i);
     });
 }

@@ -42,6 +42,8 @@ public:
             job.set_fraction(double(done++) / double(column_count));
             clear_column(job, j);
         }
+        for (SparseRows* rows : {&basis, &duals})
+            for (std::vector<i64>* array : {&rows->starts, &rows->indices, &rows->data}) array->reserve(2 * row_count);
         for (i64 i = 0; i < row_count; ++i)
             if (rows_[i].alive) append(basis, rows_[i].combination, i), append(duals, rows_[i].dual, i);
     }
@@ -88,9 +90,10 @@ private:
     }
 
     void add(Vector Line::*part, i64 i, i64 c, i64 k) {
-        for (i64 row : {i, k})
-            if ((rows_[row].*part).empty()) rows_[row].*part = {{row, 1}};
-        add(rows_[i].*part, c, rows_[k].*part, [](i64) {});
+        Vector &x = rows_[i].*part, &y = rows_[k].*part;
+        if (y.empty()) y = {{k, 1}};
+        if (x.empty()) x.reserve(y.size() + 1), x.emplace_back(i, 1);
+        add(x, c, y, [](i64) {});
     }
 
     void subtract_row(i64 i, i64 c, i64 pivot) {

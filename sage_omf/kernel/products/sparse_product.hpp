@@ -1,9 +1,6 @@
 // Some columns of the product of two sparse matrices with entries of 32 bits.
 #pragma once
-#include <cstring>
-
-#include "common/integers.hpp"
-#include "common/runtime.hpp"
+#include "common/packed_rows.hpp"
 
 namespace omf {
 
@@ -49,26 +46,17 @@ inline int32_t multiply_row(SmallRows left, SmallRows right, i64 r, const int32_
     return kept;
 }
 
-// places: the column of the result for each column of the product, or -1. starts comes from bound_rows.
-// Each thread writes its rows from their bound on, and the gaps are closed afterwards.
+// places: the column of the result for each column of the product, or -1. bounds comes from bound_rows.
 inline void multiply_rows(Job& job, SmallRows left, SmallRows right, i64 count, const int32_t* places, i64 columns,
-                          i64* starts, int32_t* indices, int32_t* data) {
-    const i64 parts = starts[count] > 1 << 16 ? std::min<i64>(job.threads(), count) : 1;
-    std::vector<i64> firsts, offsets;
-    for (i64 part = 0; part <= parts; ++part)
-        firsts.push_back(count * part / parts), offsets.push_back(starts[firsts.back()]);
-    job.for_ranges(parts, 1e6, [&](i64 part, i64) {
-        std::vector<int32_t> slots(columns, -1);
-        for (i64 r = firsts[part], end = offsets[part]; r < firsts[part + 1]; ++r) {
-            if (r % 256 == 255) job.checkpoint();
-            starts[r + 1] = end += multiply_row(left, right, r, places, slots.data(), indices + end, data + end);
-        }
-    });
-    for (i64 part = 1; part < parts; ++part) {
-        const i64 to = starts[firsts[part]], length = starts[firsts[part + 1]] - offsets[part];
-        for (int32_t* array : {indices, data}) std::memmove(array + to, array + offsets[part], 4 * length);
-        for (i64 r = firsts[part]; r < firsts[part + 1]; ++r) starts[r + 1] -= offsets[part] - to;
-    }
+                          const i64* bounds, PackedRows product) {
+    const double terms = double(bounds[count] + left.starts[count]) / double(std::max<i64>(count, 1));
+    pack_rows(
+        job, count, 10 + 5 * terms, product, [&](i64 r) { return bounds[r + 1] - bounds[r]; },
+        [&] {
+            return [&, slots = std::vector<int32_t>(columns, -1)](i64 r, int32_t* indices, int32_t* data) mutable {
+                return multiply_row(left, right, r, places, slots.data(), indices, data);
+            };
+        });
 }
 
 }  // namespace omf

@@ -17,10 +17,11 @@ from sage.libs.pari import pari
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
+from ...arithmetic.integer_arrays import largest
 from ...arithmetic.pari_tools import Array
 from ...kernel.control import Progress
 from ..family import balanced, combine, moduli, random_source
-from ..sparse import SparseMatrix, largest
+from ..sparse import SparseMatrix
 from .matrices import ResidueMatrix, Sample
 from .modules import RationalModule
 from .prime_field import NotIntegral, Polynomial

@@ -14,22 +14,20 @@ import numpy as np
 
 from ...arithmetic.aliases import State
 from ...arithmetic.digests import digest
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.pari_tools import Array, columns, from_columns
 from ...arithmetic.primes import Prime
 from ...kernel.classes import scaled_inverses
 from ...kernel.control import Progress
 from ...lattices.class_set import Indices
 from ...lattices.neighbour_table import Isometries
-from ...linalg.sparse import largest
 from .orbit_set import OrbitSet
 from .small_genus import BATCH_BYTES
 
 
 def products(left: Array, right: Array, divisor: int = 1) -> Array:
     """Of stacks of integer matrices, where the divisor divides them."""
-    if largest(left) * largest(right) * left.shape[-1] >= 2**63:
-        left, right = left.astype(object), right.astype(object)
-    return (left @ right // divisor).astype(np.int64)
+    return (exact_product(left, right) // divisor).astype(np.int64)
 
 
 class Ways(NamedTuple):

@@ -17,7 +17,7 @@ from ...arithmetic.limits import require_memory, require_small_norm
 from ...arithmetic.pari_tools import Array
 from ...arithmetic.primes import Prime
 from ...kernel.conic import Conic, Neighbours, Orbits
-from ...kernel.control import Progress
+from ...kernel.control import Progress, meanwhile
 from ...lattices.class_set import CACHED_BYTES, CACHED_TABLES, Indices
 from ...lattices.neighbour_table import NeighbourTable, signs
 from .residue_ring import ResidueRing, residue_ring
@@ -67,7 +67,9 @@ class OrbitSet:
     def orbits(self) -> Orbits:
         flags = self.genus.size * math.prod(place.size for place in self.places)
         require_memory(4 * flags, f"a list of {flags} points of conics")
-        orbits = Orbits(self.genus.arrays, self.points, self.lowered)
+        points = self.points
+        with meanwhile(self.genus.first_needs()):
+            orbits = Orbits(self.genus.arrays, points, self.lowered)
         if "representatives" in self.__dict__ and not np.array_equal(self.representatives, orbits.representatives()):
             raise ArithmeticError("the orbits are not those of the saved space")
         return orbits
@@ -139,13 +141,15 @@ class OrbitSet:
         if not self.places and not (are_carried and len(primes) <= LONG_LIST):
             yield genus.classes.table(primes, rows)
             return
-        done, total = 0, sum(prime.norm for prime in primes)
+        done, total, batches = 0, sum(prime.norm for prime in primes), list(genus.batches(primes))
         with Progress("neighbours") as progress:
-            for batch in genus.batches(primes):
+            for batch, following in zip(batches, [*batches[1:], []]):
                 progress.report(done / total)
                 if are_carried or all(genus.should_carry(prime, len(below)) for prime in batch):
-                    lists = genus.neighbours([residue_ring(prime, 1) for prime in batch])
-                    yield NeighbourTable(*self.orbits.table(lists, rows))
+                    with meanwhile(genus.preparations(following)):
+                        lists = genus.neighbours([residue_ring(prime, 1) for prime in batch])
+                        table = NeighbourTable(*self.orbits.table(lists, rows))
+                    yield table
                 else:
                     yield from (self._reduced_table(prime, rows, below) for prime in batch)
                 done += sum(prime.norm for prime in batch)

@@ -64,6 +64,8 @@ class ResidueRing:
 
     @cached_property
     def of_integers(self) -> list[int]:
+        if self.moduli == [self.prime.p]:
+            return self.prime.residues
         return self._digits(self._projection)
 
     def of_ideal(self, valuation: int) -> tuple[list[int], int]:

@@ -25,10 +25,11 @@ from .residue_ring import ResidueRing, residue_ring, uniformizer
 
 CACHED_BYTES = 2**26  # for each genus, and again for all the genera but the last
 CACHED_GENERA = 16
-BATCH_BYTES = 2**24
+BATCH_BYTES, BATCH_PRIMES = 2**24, 128  # the next batch is prepared meanwhile, and must fit in residue_ring's cache
 ENTRY_BYTES = 2**11  # what the least entry costs
 LARGEST_CARRIED = 2**29  # bytes of neighbours that one operator may take
 FEW_ORBITS = 4096
+LEAST_NORMS, LEAST_BYTES = 50, 2**18  # bounds on the neighbours that are found before anyone asks
 
 
 def neighbour_bytes(prime: Prime, classes: float, mass: float) -> float:
@@ -50,6 +51,7 @@ class SmallGenus:
         self._norm_of_values = int(classes.model.values.matdet())
         self._cache: dict[Any, tuple[Any, int]] = {}
         self._cached_bytes = 0
+        self._prepared: dict[ResidueRing, Neighbours] = {}
 
     @property
     def nbytes(self) -> int:
@@ -75,11 +77,13 @@ class SmallGenus:
         found = [Lowering(classes, prime) for prime in classes.level.primes if can_lower(classes.lattice, prime)]
         return {lowering.prime: (lowering, SmallGenus(lowering.lower)) for lowering in found}
 
-    def _conic(self, ring: ResidueRing, is_half_plane: bool = False) -> Conic:
+    def _ring_data(self, ring: ResidueRing) -> tuple[Any, ...]:
         prime = ring.prime
         valuation = 0 if self._norm_of_values % prime.p else int(prime.valuation(self.classes.model.values))
-        maps = ring.of_integers, *ring.of_ideal(valuation)
-        return Conic(self.arrays, prime.p, prime.degree, ring.moduli, ring.products, *maps, is_half_plane)
+        return prime.p, prime.degree, ring.moduli, ring.products, ring.of_integers, *ring.of_ideal(valuation)
+
+    def _conic(self, ring: ResidueRing, is_half_plane: bool = False) -> Conic:
+        return Conic(self.arrays, self._ring_data(ring), is_half_plane)
 
     def half_plane(self, ring: ResidueRing) -> Conic:
         if (conic := self._recalled((ring, "half plane"))) is None:
@@ -101,9 +105,9 @@ class SmallGenus:
         inverses = scaled_inverses(every.matrices, prime.p**2)
         return Walk(self._conic(residue_ring(prime, 1)), self._steps(prime, every), inverses)
 
-    def _one_neighbour(self, prime: Prime, source: int) -> Steps:
-        found = self.classes.run(lambda engine: engine.isometries(prime, [source], 0, 1))
-        return self._steps(prime, Isometries(np.array([source]), *found))
+    def _seeds(self, primes: Sequence[Prime], sources: Sequence[int]) -> Isometries:
+        """One neighbour of each source, at its own prime."""
+        return Isometries(np.array(sources), *self.classes.run(lambda engine: engine.first_neighbours(primes, sources)))
 
     def neighbour_bytes(self, prime: Prime) -> float:
         return neighbour_bytes(prime, self.size, self._mass)
@@ -111,29 +115,47 @@ class SmallGenus:
     def _unfinished(self, ring: ResidueRing) -> Neighbours:
         prime = ring.prime
         require_memory(self.neighbour_bytes(prime), f"the list of neighbours at norm {prime.norm}")
-        found = Neighbours(self._conic(ring), prime.p, uniformizer(prime), prime.norm)
+        found = Neighbours(self.arrays, self._ring_data(ring), uniformizer(prime), prime.norm)
         if prime is self._walk_prime:
             for batch in self.classes.isometries(prime, np.arange(self.size)):
-                grow([(found, self._steps(prime, batch))], None)
+                grow([found], batch, None)
         return found
 
     def neighbours(self, rings: Sequence[ResidueRing]) -> list[Neighbours]:
         """Of all classes, with the lines numbered by each of these residue fields."""
+        prepared, self._prepared = self._prepared, {}
         known = {ring: self._recalled(ring) for ring in rings}
-        fresh = {ring: self._unfinished(ring) for ring, found in known.items() if found is None}
+        fresh = {ring: prepared.get(ring) or self._unfinished(ring) for ring, found in known.items() if found is None}
         # A walk stays within a spinor genus or two, and each needs its own seed.
         while waiting := [(ring.prime, x, i) for ring, x in fresh.items() if (i := x.unfinished()) >= 0]:
-            grow([(found, self._one_neighbour(prime, source)) for prime, found, source in waiting], self._walk)
+            primes, lists, sources = zip(*waiting)
+            grow(lists, self._seeds(primes, sources), self._walk)
         for ring, found in fresh.items():
             self._remember(ring, found)
         return [known[ring] or fresh[ring] for ring in rings]
+
+    def preparations(self, primes: Sequence[Prime]) -> Iterator[None]:
+        """Chores that do Python's part of the next call of `neighbours` in advance."""
+        for prime in primes:
+            ring = residue_ring(prime, 1)
+            if ring not in self._cache and self.neighbour_bytes(prime) < BATCH_BYTES / 4:
+                self.classes.engine.prepare(prime)
+                self._prepared[ring] = self._unfinished(ring)
+                yield
+
+    def first_needs(self) -> Iterator[object]:
+        """Chores for what nearly any use of a level needs next: the state, and the neighbours at the least primes."""
+        yield self.classes.state
+        for prime in self.field.primes_below(LEAST_NORMS):
+            if prime not in self.classes.level.exponents and self.neighbour_bytes(prime) < LEAST_BYTES:
+                yield self.neighbours([residue_ring(prime, 1)])
 
     def batches(self, primes: Sequence[Prime]) -> Iterator[Sequence[Prime]]:
         """Runs of primes whose neighbours can be held at once."""
         first, size = 0, 0.0
         for number, prime in enumerate(primes, start=1):
             size += self.neighbour_bytes(prime)
-            if size > BATCH_BYTES or number == len(primes):
+            if size > BATCH_BYTES or number in (first + BATCH_PRIMES, len(primes)):
                 yield primes[first:number]
                 first, size = number, 0
 

@@ -13,9 +13,10 @@ from collections.abc import Iterator
 import numpy as np
 from sage.rings.integer_ring import ZZ
 
+from ...arithmetic.integer_arrays import largest
 from ...arithmetic.pari_tools import Array
 from ...linalg.family import balanced
-from ...linalg.sparse import SparseMatrix, largest
+from ...linalg.sparse import SparseMatrix
 
 # Matrices (a, b, c, d) act on the right: on a point as on a row, and on P(X, Y) as P(aX + bY, cX + dY).
 ROTATION, REFLECTION, TRANSLATION = (0, -1, 1, 0), (-1, 0, 0, 1), (1, 1, 0, 1)

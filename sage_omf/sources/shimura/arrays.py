@@ -1,4 +1,4 @@
-"""Exact products of integer arrays, and their passage to and from PARI."""
+"""The passage of arrays to and from PARI, and rows of CSR layouts."""
 
 from __future__ import annotations
 
@@ -6,18 +6,6 @@ import numpy as np
 from sage.libs.pari import pari
 
 from ...arithmetic.pari_tools import Array, Gen, columns, from_columns, integer_array
-from ...linalg.sparse import largest
-
-
-def product(left: Array, right: Array) -> Array:
-    """Of matrices or stacks of them, in Python integers if 64 bits might not do."""
-    bound = max(largest(left), 1) * max(largest(right), 1) * left.shape[-1]
-    if bound < 2**53 and left.size > 1000:
-        return (left.astype(float) @ right.astype(float)).astype(np.int64)
-    if bound < 2**63:
-        return left.astype(np.int64, copy=False) @ right.astype(np.int64, copy=False)
-    result = left.astype(object) @ right.astype(object)
-    return result.astype(np.int64) if largest(result) < 2**63 else result
 
 
 def to_pari(entries: Array) -> Gen:

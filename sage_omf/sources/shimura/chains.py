@@ -14,10 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.pari_tools import Array
 from ...arithmetic.primes import Prime
 from ...kernel.shimura import walks
-from .arrays import product, spread
+from .arrays import spread
 from .curve import Curve
 from .neighbours import Neighbours, neighbours
 from .points import Points
@@ -103,7 +104,7 @@ class Complex:
         matrices = table.isometries[words // ((len(table.starts) - 1) // len(table.isometries))]
         current, ends = table.starts[words], places + ~piece.is_generator[table.letters[places]]
         while len(going := np.flatnonzero(current < ends)):
-            moved = product(matrices[going], piece.group.sides[table.letters[current[going]]])
+            moved = exact_product(matrices[going], piece.group.sides[table.letters[current[going]]])
             matrices = matrices.astype(np.result_type(matrices, moved), copy=False)
             matrices[going], current = moved, current + 1
         return Isometries(i, table.target, matrices, table.denominator)

@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.pari_tools import Array, Gen, integer_array
 from ...kernel.control import Progress
-from .arrays import product, to_integers
+from .arrays import to_integers
 from .norm_search import point_at
 from .polygon import Presentation, hull, presentation
 
@@ -101,7 +102,7 @@ class DomainSearch:
                     times = walls @ [1, x / t, y / t]
                     if times.min() < 1 - 1e-9:
                         h = self._known[times.argmin()]
-                        found.append((product(g.matrix, h.matrix), product(h.inverse, g.inverse)))
+                        found.append((exact_product(g.matrix, h.matrix), exact_product(h.inverse, g.inverse)))
         return found
 
     def _certified(self) -> Presentation | None:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arithmetic.caches import remembered
+from ...arithmetic.integer_arrays import exact_product, largest
 from ...arithmetic.limits import require_memory
 from ...arithmetic.pari_tools import Array, integer_array
 from ...kernel.control import Progress
 from ...kernel.shimura import block_sums
 from ...linalg.family import balanced
-from ...linalg.sparse import SparseMatrix, largest
-from .arrays import product, spread
+from ...linalg.sparse import SparseMatrix
+from .arrays import spread
 from .field_blocks import from_traces
 from .group_ring import GroupMatrix
 from .representation import Place, Representation, times_modulo
@@ -123,7 +124,7 @@ def evaluated(shape: tuple[int, int], factors: Sequence[Factor], vectors: Array 
             traces += times_modulo(q, conjugates[None], np.array([powers]))[0].astype(object) * (modulus // q)
     traces, (change, scale) = balanced(traces, modulus), from_traces(coefficients)
     common = math.gcd(denominator, *traces.ravel().tolist())
-    entries = product(integer_array(traces // common), change).reshape(len(rows), height, d * g)
+    entries = exact_product(integer_array(traces // common), change).reshape(len(rows), height, d * g)
     dense = np.zeros((row_count, height, shape[1], d * g), dtype=entries.dtype)
     dense[rows, :, columns] = entries
     return SparseMatrix.from_dense(dense.reshape(row_count * height, -1), denominator // common * scale)

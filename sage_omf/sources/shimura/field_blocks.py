@@ -12,12 +12,12 @@ from sage.rings.rational_field import QQ
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.limits import require_dense
 from ...arithmetic.pari_tools import Array
 from ...hecke.coefficient_field import CoefficientField
 from ...linalg.sparse import SparseMatrix, checked_product, from_array, to_array
 from ...linalg.subspaces import ProperSubspace, Subspace
-from .arrays import product
 
 FLINT_SPEEDUP = 12  # of a dense product over Python's integers
 
@@ -45,7 +45,7 @@ def completed(coefficients: CoefficientField, first_rows: SparseMatrix) -> Spars
     blocks, places = np.unique((rows * first_rows.columns + columns) // g, return_inverse=True)
     elements = np.zeros((len(blocks), g), dtype=data.dtype)
     elements[places, columns % g] = data
-    multiples = product(elements, _powers(coefficients))
+    multiples = exact_product(elements, _powers(coefficients))
     block, k = np.nonzero(multiples)
     rows, columns = np.divmod(blocks[block] * g, max(first_rows.columns, 1))
     part = rows * g + k // g, columns + k % g, multiples[block, k], denominator

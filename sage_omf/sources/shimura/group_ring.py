@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arithmetic.integer_arrays import exact_product, largest
 from ...arithmetic.pari_tools import Array, integer_array
 from ...kernel.control import Progress
-from ...linalg.sparse import largest
-from .arrays import product
 from .chains import Complex, Isometries, Terms
 from .curve import Curve
 
@@ -76,7 +75,9 @@ class GroupRing:
         """Adds factor·g·other to the chain, and returns it."""
         for (cell, h), coefficient in other:
             if (g, h) not in self._products:
-                self._products[g, h] = self._number(self._pieces[g], product(self._matrices[g], self._matrices[h]))
+                self._products[g, h] = self._number(
+                    self._pieces[g], exact_product(self._matrices[g], self._matrices[h])
+                )
             key = cell, self._products[g, h]
             if total := chain.pop(key, 0) + factor * coefficient:
                 chain[key] = total

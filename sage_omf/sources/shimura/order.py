@@ -8,11 +8,12 @@ from itertools import combinations
 
 from sage.libs.pari import pari
 
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.pari_tools import Array, Gen
 from ...arithmetic.primes import Prime
 from ...linalg.family import random_source
 from .algebra import Algebra, Quaternion, conjugate
-from .arrays import product, row_span, to_integers, to_pari
+from .arrays import row_span, to_integers, to_pari
 from .norm_search import short_basis
 
 
@@ -35,7 +36,7 @@ class Order:
     def inverses(self, target: Order, isometries: Array) -> Array:
         """Of isometries onto the target. A denominator stays what it was."""
         dual, denominator = self._dual
-        return product(product(target.gram, isometries.swapaxes(-1, -2)), dual) // denominator
+        return exact_product(exact_product(target.gram, isometries.swapaxes(-1, -2)), dual) // denominator
 
     @cached_property
     def axes(self) -> Array:

@@ -13,9 +13,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.pari_tools import Array, Gen
 from ...arithmetic.primes import Prime
-from .arrays import product, to_integers
+from .arrays import to_integers
 from .curve import Curve
 from .neighbours import Neighbours, neighbour_count, neighbours
 from .residues import Residues, look_up
@@ -36,7 +37,7 @@ def seeds_at(curve: Curve, prime: Prime, exponent: int) -> list[Array]:
     modulus = prime.p ** (exponent // 2)
     while len(seeds) < len(orders):
         j, isometry = curve.neighbour(0, next(others), 1)
-        seeds.setdefault(j, product(seeds[0], to_integers(isometry % modulus)))
+        seeds.setdefault(j, exact_product(seeds[0], to_integers(isometry % modulus)))
     return [seeds[j] for j in range(len(orders))]
 
 
@@ -122,7 +123,7 @@ class Points:
         """For isometries into piece i from a distance of `depth`, the lines that point back."""
         ring = self._rings[i]
         scalar = ring.order.scalar(self.prime.generator(ring.ideal))
-        rows = ring.on_lines(ring.reduce(product(matrices, scalar) // denominator))
+        rows = ring.on_lines(ring.reduce(exact_product(matrices, scalar) // denominator))
         return self._locate(i, rows[np.arange(len(rows)), rows.any(axis=2).argmax(axis=1)])[0]
 
     @cached_property

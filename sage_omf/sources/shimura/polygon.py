@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.pari_tools import Array
-from .arrays import product
 
 Point = tuple[int, int]
 
@@ -49,7 +49,7 @@ def _order(matrix: Array) -> int | None:
     for order in range(1, len(matrix) ** 2):
         if np.array_equal(power, one):
             return order
-        power = product(power, matrix)
+        power = exact_product(power, matrix)
     return None
 
 
@@ -70,7 +70,7 @@ def presentation(sides: Array, inverses: list[int], mirrored: Sequence[bool], ar
         while not word or (side, direction) != (first, 1):
             word.append(side)
             corners.add(side if direction == 1 else (side - 1) % count)
-            element = product(element, sides[side])
+            element = exact_product(element, sides[side])
             arrival = direction if mirrored[side] else -direction
             side, direction = (inverses[side] + arrival) % count, -arrival
         order = _order(element)

@@ -19,11 +19,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from sage.libs.pari import pari
 
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.pari_tools import Array, Gen
 from ...hecke.weight import Weight
 from ...kernel.shimura import LARGEST_MODULUS, block_sums
 from .algebra import real_values
-from .arrays import product, to_integers, to_pari
+from .arrays import to_integers, to_pari
 from .chains import Isometries
 from .curve import Curve
 from .order import Order
@@ -150,8 +151,8 @@ class Representation:
 
     def rotations(self, stack: Isometries) -> Array:
         """The numerators of the 3 × 3 matrices over the field, with the powers of θ on the last axis."""
-        images = product(self.frames[stack.source].axes, stack.matrices)
-        return product(images, self.frames[stack.target].coordinates).reshape(-1, 3, 3, self.field.degree)
+        images = exact_product(self.frames[stack.source].axes, stack.matrices)
+        return exact_product(images, self.frames[stack.target].coordinates).reshape(-1, 3, 3, self.field.degree)
 
     def matrices(self, q: int, place: Place, stack: Isometries, rotations: Array) -> Array:
         """On the plain basis of the tensor product."""

@@ -8,9 +8,10 @@ from itertools import product as all_tuples
 import numpy as np
 from sage.libs.pari import pari
 
+from ...arithmetic.integer_arrays import exact_product
 from ...arithmetic.pari_tools import Array, Gen
 from ...arithmetic.primes import Prime
-from .arrays import product, to_integers
+from .arrays import to_integers
 from .order import Order
 
 LARGEST_RING = 55108  # the fourth power of its size fits in 63 bits
@@ -44,14 +45,14 @@ class Residues:
 
     def apply(self, rows: Array, matrices: Array) -> Array:
         """For matrices whose rows are residues here."""
-        return product(rows, matrices) % self.moduli
+        return exact_product(rows, matrices) % self.moduli
 
     def keys(self, rows: Array) -> Array:
         return rows @ self._radices
 
     def action(self, target: Residues, matrices: Array) -> Array:
         """Of integer matrices from this order to another, on the residues."""
-        return target.reduce(product(self._lift, matrices))
+        return target.reduce(exact_product(self._lift, matrices))
 
     def quotient_action(self, target: Residues, matrices: Array, denominator: int, poles: Gen) -> Array:
         """Of the matrices over the denominator, which the ideal `poles`, prime to ours, makes integral."""
@@ -59,7 +60,7 @@ class Residues:
             return self.action(target, matrices) * pow(denominator, -1, self._integer) % target.moduli
         field = self._prime.field
         scalar = self.order.scalar(field.element(field.nf.idealaddtoone(poles, self.ideal)[0]))
-        return target.reduce(product(product(self._lift, scalar), matrices) // denominator)
+        return target.reduce(exact_product(exact_product(self._lift, scalar), matrices) // denominator)
 
     def endomorphism(self, matrix: Gen) -> Array:
         """From a matrix on the coordinates of the algebra."""
