@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from cypari2.gen import Gen as PariObject
-from cypari2.handle_error import PariError
 from numpy.typing import NDArray
 from sage.libs.pari import pari
 
@@ -54,12 +52,6 @@ def integer_array(entries: Any) -> Array:
 
 
 def integers(vector: Gen) -> list[int]:
-    # Reading entry by entry makes an object of PARI for each.
-    if type(vector) is PariObject and vector.type() in ("t_VEC", "t_COL"):
-        try:
-            return vector.Vecsmall().python_list_small()
-        except PariError:
-            pass
     return [int(x) for x in vector]
 
 

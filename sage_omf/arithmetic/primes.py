@@ -41,7 +41,7 @@ class Prime:
             return field.ideal_to_sage(self.ideal)
         generator = sum(map(mul, integers(self.pari[1]), field.sage_basis))
         ideal = field.sage.ideal(self.p, generator)
-        # Sage's own caches. Filling them takes it longer than we take for an eigenvalue.
+        # Sage's own caches, which it would be slow to fill. A Sage that names them otherwise fills its own.
         vars(ideal).update(_pari_prime=self.pari, _NumberFieldIdeal__pari_hnf=self.ideal)
         return ideal
 
@@ -74,7 +74,7 @@ class Prime:
 
     @cached_property
     def residues(self) -> list[int]:
-        """Of the integral basis, at a prime of degree one. Modulo p, each of its multiples is its residue times one."""
+        """Of the integral basis, at a prime of degree one. Modulo p, the multiples are proportional to them."""
         if self.field.degree == 1:
             return [1]
         row = next(row for row in zip(*self.multiples) if row[0] % self.p)

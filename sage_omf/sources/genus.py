@@ -14,7 +14,12 @@ from ..orthogonal.harmonic_forms import ambient_forms
 from ..orthogonal.harmonics import require_room_for_weight
 from .source import Signs, Source
 
-NEIGHBOURS_FOR_A_CLASS = 50
+NEIGHBOURS = 50  # of each class, for a user's operators
+
+
+def reduction_seconds(degree: int) -> float:
+    """Roughly, for one neighbour over a number field."""
+    return 5e-7 * degree**3
 
 
 class GenusSource(Source):
@@ -27,7 +32,7 @@ class GenusSource(Source):
     @classmethod
     def cost(cls, level: FactoredIdeal, weights: tuple[int, ...]) -> float:
         n, classes = level.field.degree, estimated_classes(level, eichler_symbols(level))
-        return 1e-3 * n * n + classes * NEIGHBOURS_FOR_A_CLASS * (1e-7 if n == 1 else 5e-7 * n**3)
+        return 1e-3 * n * n + classes * NEIGHBOURS * (1e-7 if n == 1 else reduction_seconds(n))
 
     @classmethod
     def require_room(cls, level: FactoredIdeal, weights: tuple[int, ...]) -> None:

@@ -10,10 +10,11 @@ from ...arithmetic.ideals import FactoredIdeal
 from ...arithmetic.limits import as_float
 from ...arithmetic.primes import Prime
 from ...lattices.mass import estimated_classes
+from ..genus import NEIGHBOURS, reduction_seconds
 
 Factor = tuple[Prime, int]
 
-NEIGHBOURS, SEARCHED = 50, 8  # of each class: for a user's operators, and to find a genus
+SEARCHED = 8  # neighbours of each class, to find a genus
 CARRIED_FOR_A_REDUCTION = 12  # neighbours carried along a walk in the time that one is reduced
 REDUCTIONS = SEARCHED + NEIGHBOURS / CARRIED_FOR_A_REDUCTION  # for each class of a small genus
 # Rough seconds.
@@ -38,10 +39,6 @@ class Plan(NamedTuple):
     seconds: float
 
 
-def _reduction_seconds(degree: int) -> float:
-    return 5e-7 * degree**3
-
-
 def _log_points(prime: Prime, e: int) -> float:
     return e * math.log(prime.norm) + math.log1p((1 if e == 1 else -1) / prime.norm)
 
@@ -60,7 +57,7 @@ def _plan(level: FactoredIdeal, small: list[Factor], is_shared: bool) -> Plan:
     old = sum(2 / prime.norm for prime, symbol in symbols.items() if symbol == 1)
     each = NEIGHBOURS * CONIC_NEIGHBOUR + (old * OLD_FORM + SPLITTING * min(classes, 1e4)) * 2 ** len(symbols)
     seconds = (
-        (0 if is_shared else NEW_GENUS * n * n) + small_classes * REDUCTIONS * _reduction_seconds(n) + classes * each
+        (0 if is_shared else NEW_GENUS * n * n) + small_classes * REDUCTIONS * reduction_seconds(n) + classes * each
     )
     return Plan(small, conics, classes, small_classes, fibre, seconds)
 
@@ -79,7 +76,7 @@ def plan_for(level: FactoredIdeal) -> Plan:
 def share_of_genus_cost(level: FactoredIdeal) -> float:
     """The time of the plan in weight 2, over that of the level's own genus."""
     plan, n = plan_for(level), level.field.degree
-    setting_up = NEW_GENUS * n * n / _reduction_seconds(n)
+    setting_up = NEW_GENUS * n * n / reduction_seconds(n)
     # With conics the small genus serves other levels too. Without, it is the level's own, and set up twice.
     own = setting_up * (0.5 if plan.conics else 2) + plan.small_classes * REDUCTIONS
     return own / (setting_up + plan.classes * (SEARCHED + NEIGHBOURS))
