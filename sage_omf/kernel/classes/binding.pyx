@@ -44,9 +44,8 @@ cdef extern from "classes/neighbour_table.hpp" namespace "omf" nogil:
         uint32_t* bits
         int32_t* counts
     void fill_table(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, int, Table) except +
-    void fill_isometries(Job&, const ClassSet&, const Prime&, const i64*, i64, i64, i64, i64*, i64*, i64*) except +
-    void fill_first_neighbours(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64*, i64*,
-                               i64*) except +
+    void fill_isometries(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, i64, i64, i64*, i64*,
+                         i64*) except +
     cdef cppclass OrbitPiece:
         NeighbourOrbits orbits
     vector[OrbitPiece] find_orbits(Job&, const ClassSet&, const vector[PrimePointer]&, const i64*, i64, i64,
@@ -79,6 +78,13 @@ cdef class KernelPrime:
         self.data.values.matrix, self.data.values.denominator = values
         self.data.deeper_values.matrix, self.data.deeper_values.denominator = deeper_values
         self.data.uniformizer, self.data.poles, self.data.separators = uniformizer, poles, separators
+
+
+cdef vector[PrimePointer] pointers_to(list primes) except *:
+    cdef vector[PrimePointer] pointers
+    for prime in primes:
+        pointers.push_back(&(<KernelPrime?> prime).data)
+    return pointers
 
 
 cdef LatticeView view_of(forms, actions, orientation) except *:
@@ -173,6 +179,10 @@ cdef class Classes:
         sources = self.checked(sources)
         if not 0 <= begin <= end <= prime.data.norm + 1:
             raise IndexError("no neighbour has this number")
+        return self.listed([prime], sources, begin, end)
+
+    cdef listed(self, list primes, sources, i64 begin, i64 end):
+        cdef vector[PrimePointer] pointers = pointers_to(primes)
         cdef i64 d = self.classes.rank, count = len(sources)
         arrays = [np.empty((count * (end - begin), *shape), dtype=np.int64) for shape in ((), (), (d, d))]
         cdef const i64* first = start(sources)
@@ -181,34 +191,20 @@ cdef class Classes:
         cdef i64* matrices = start(arrays[2])
         cdef Running run = Running("neighbours")
         with run, nogil:
-            fill_isometries(run.job[0], self.classes[0], prime.data, first, count, begin, end, targets, bits, matrices)
+            fill_isometries(run.job[0], self.classes[0], pointers, first, count, begin, end, targets, bits, matrices)
         return tuple(arrays)
 
     def first_neighbours(self, primes, sources):
-        sources, primes = self.checked(sources), list(primes)
+        primes = list(primes)
         if len(primes) != len(sources):
             raise ValueError("each prime needs one source")
-        cdef vector[PrimePointer] pointers
-        for prime in primes:
-            pointers.push_back(&(<KernelPrime?> prime).data)
-        cdef i64 d = self.classes.rank
-        arrays = [np.empty((len(primes), *shape), dtype=np.int64) for shape in ((), (), (d, d))]
-        cdef const i64* first = start(sources)
-        cdef i64* targets = start(arrays[0])
-        cdef i64* bits = start(arrays[1])
-        cdef i64* matrices = start(arrays[2])
-        cdef Running run = Running("neighbours")
-        with run, nogil:
-            fill_first_neighbours(run.job[0], self.classes[0], pointers, first, targets, bits, matrices)
-        return tuple(arrays)
+        return self.listed(primes, self.checked(sources), 0, 1)
 
     def orbits(self, primes, sources, i64 begin, i64 end):
         sources, primes = self.checked(sources), list(primes)
         if not 0 <= begin <= end:
             raise IndexError("no neighbour has this number")
-        cdef vector[PrimePointer] pointers
-        for prime in primes:
-            pointers.push_back(&(<KernelPrime?> prime).data)
+        cdef vector[PrimePointer] pointers = pointers_to(primes)
         cdef i64 d = self.classes.rank, count = len(sources), found = 0, members = 0
         cdef const i64* first = start(sources)
         cdef vector[OrbitPiece] pieces

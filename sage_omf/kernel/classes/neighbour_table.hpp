@@ -125,30 +125,23 @@ inline void fill_table(Job& job, const ClassSet& classes, const std::vector<cons
 }
 
 // The neighbours numbered begin to end of each source, one by one and with their isometries.
-inline void fill_isometries(Job& job, const ClassSet& classes, const Prime& prime, const i64* sources, i64 source_count,
-                            i64 begin, i64 end, i64* targets, i64* bits, i64* isometries) {
+// The sources share one prime, or each has its own.
+inline void fill_isometries(Job& job, const ClassSet& classes, const std::vector<const Prime*>& primes,
+                            const i64* sources, i64 source_count, i64 begin, i64 end, i64* targets, i64* bits,
+                            i64* isometries) {
     const i64 width = end - begin;
-    // An understated cost gives long pieces, over which the set-up of each conic is spread.
-    job.for_ranges(source_count * width, classes.neighbour_cost(Prime{}) / 16, [&](i64 first, i64 last) {
+    const bool is_shared = primes.size() == 1;
+    // At one prime, an understated cost gives long pieces, over which the set-up of each conic is spread.
+    const double cost = classes.neighbour_cost(Prime{}) * (is_shared ? 1.0 / 16 : 8);
+    job.for_ranges(source_count * width, cost, [&](i64 first, i64 last) {
         std::vector<Hit> hits(last - first);
         for (i64 i = first, stop; i < last; i = stop) {
             stop = std::min(last, (i / width + 1) * width);
+            const Prime& prime = *primes[is_shared ? 0 : i / width];
             classes.neighbours(prime, sources[i / width], begin + i % width, begin + i % width + stop - i,
                                &hits[i - first], isometries + i * classes.rank * classes.rank);
         }
         for (i64 i = first; i < last; ++i) targets[i] = hits[i - first].target, bits[i] = hits[i - first].bits;
-    });
-}
-
-// Neighbour 0 of sources[i] at primes[i], with its isometry.
-inline void fill_first_neighbours(Job& job, const ClassSet& classes, const std::vector<const Prime*>& primes,
-                                  const i64* sources, i64* targets, i64* bits, i64* isometries) {
-    job.for_ranges(i64(primes.size()), 8 * classes.neighbour_cost(Prime{}), [&](i64 first, i64 last) {
-        for (i64 i = first; i < last; ++i) {
-            Hit hit;
-            classes.neighbours(*primes[i], sources[i], 0, 1, &hit, isometries + i * classes.rank * classes.rank);
-            targets[i] = hit.target, bits[i] = hit.bits;
-        }
     });
 }
 
